@@ -10,7 +10,10 @@ struct Table {
   std::size_t stride = 0;
   std::vector<double> numbers;
 
-  void reset(int rows) { stride = tiles_for(rows) * kTile, numbers.assign(stride * (rows + 1), 0); }
+  void reset(int rows) {
+    stride = tiles_for(rows) * kTile;
+    numbers.assign(stride * (rows + 1), 0);
+  }
   double* operator[](int row) { return &numbers[row * stride]; }
 };
 
@@ -20,7 +23,8 @@ struct Overlaps {
 
   Panel like(Panel panel) {
     numbers.resize(panel_size(panel));
-    return panel.data = numbers.data(), panel;
+    panel.data = numbers.data();
+    return panel;
   }
 };
 
@@ -124,7 +128,8 @@ class Means {
     }
     double* shares = &numbers_[kTile * table_.stride];
     read_column(panel_, j, shares);
-    j_ = j, at = &numbers_[j % kTile * table_.stride];
+    j_ = j;
+    at = &numbers_[j % kTile * table_.stride];
     for (int a = j + 1; a < below; ++a) {
       for (int i = below; i < panel_.rows; ++i) at[i] += shares[a] * table_[a][i];
       at[a] = weighted(table_[a]);
@@ -156,7 +161,9 @@ void fill_columns(const Panel& panel, const Panel& overlaps, Table& r, Table& w)
   std::vector<double> q(panel.rows);
   for (int j = panel.columns; j-- > 0;) {
     if (panel.rows > 256) checkpoint();
-    mean_r.advance(j), mean_w.advance(j), overlap_r.advance(j);
+    mean_r.advance(j);
+    mean_w.advance(j);
+    overlap_r.advance(j);
     // z_i(a) = (R(a, ground) + R(i, ground) - R(a, i)) / 2. The term without i is left out.
     const double total = overlap_r.weighted(ones.data()), inverse = inverse_pivot(panel, j);
     for (int i = j + 1; i < panel.rows; ++i) q[i] = (total * r[ground][i] - overlap_r.at[i]) / 2;
@@ -202,7 +209,8 @@ Spreads all_spreads(FactoredNetwork& network) {
     const TreeNode& here = tree[node];
     auto& [r, w] = node_to_tables[node];
     if (here.parent == kTop) {
-      r.reset(here.rows()), w.reset(here.rows());
+      r.reset(here.rows());
+      w.reset(here.rows());
     } else {
       const std::vector<int> rows = rows_in_parent(tree, node);
       auto& above = node_to_tables[here.parent];
@@ -216,7 +224,8 @@ Spreads all_spreads(FactoredNetwork& network) {
       const Vertex v = here.front[j];
       if (is_hidden(v)) continue;
       const auto record = [&](std::size_t item, int row) {
-        spreads.resistances[item] = r[row][j], spreads.squares[item] = w[row][j];
+        spreads.resistances[item] = r[row][j];
+        spreads.squares[item] = w[row][j];
       };
       record(m + v, here.rows());
       for (const Arc& arc : graph.arcs(v)) {

@@ -55,7 +55,10 @@ void FactoredNetwork::flatten() {
     }
   }
   starts_.assign(1, 0);
-  rows_.clear(), shares_.clear(), inverse_pivots_.clear(), top_inverse_.clear();
+  rows_.clear();
+  shares_.clear();
+  inverse_pivots_.clear();
+  top_inverse_.clear();
   for (const Node node : std::span(nodes).first(nodes.size() - 1)) {
     const Panel& panel = factor_.panels()[node];
     front.clear();
@@ -64,7 +67,8 @@ void FactoredNetwork::flatten() {
       if (starts_.size() % 1024 == 0) checkpoint();
       for (int i = j + 1; i < panel.rows; ++i) {
         if (const double share = entry(panel, i, j); share != 0) {
-          rows_.push_back(front[i]), shares_.push_back(share);
+          rows_.push_back(front[i]);
+          shares_.push_back(share);
         }
       }
       starts_.push_back(std::ssize(rows_));
@@ -105,11 +109,13 @@ void FactoredNetwork::schedule() {
   const auto starts = starts_;
   for (int j = 0; j < eliminated; ++j) {
     const int old = new_to_old[j];
-    position_to_point_[j] = points[old], inverse_pivots_[j] = inverse_pivots[old];
+    position_to_point_[j] = points[old];
+    inverse_pivots_[j] = inverse_pivots[old];
     if (!is_hidden(points[old])) vertex_to_position_[points[old]] = j;
     std::int64_t to = starts_[j];
     for (std::int64_t k = starts[old]; k < starts[old + 1]; ++k, ++to) {
-      rows_[to] = old_to_new[rows[k]], shares_[to] = shares[k];
+      rows_[to] = old_to_new[rows[k]];
+      shares_[to] = shares[k];
     }
     starts_[j + 1] = to;
   }

@@ -25,7 +25,8 @@ struct RunningPeaks {
   }
   WYEDELTA_INLINE Peaks result() const {
     Peaks peaks;
-    store(peaks.value, value), store(peaks.index, index);
+    store(peaks.value, value);
+    store(peaks.index, index);
     return peaks;
   }
 };

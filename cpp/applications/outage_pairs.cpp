@@ -93,7 +93,8 @@ inline std::optional<PairFinding> PairScreen::examine(const Side& i, const Side&
     if (std::abs(loading) <= limit || std::abs(loading) <= std::abs(worst.loading)) return;
     if (std::abs(bases_[g] + a.flow * i.column[g]) > limit) return;
     if (std::abs(bases_[g] + b.flow * j.column[g]) > limit) return;
-    worst.edge = monitor_.gauge_to_edge[g], worst.loading = loading;
+    worst.edge = monitor_.gauge_to_edge[g];
+    worst.loading = loading;
   };
   for (int p = 0, q = 0;;) {
     const double from_i = std::abs(alpha) * i.strains[p].size,

@@ -11,7 +11,10 @@ Monitor::Monitor(const FactoredNetwork& network, std::span<const double> flows,
   const DynamicGraph& graph = network.graph();
   const auto overloaded = [&](Slot slot) { return std::abs(flows[slot]) / ratings[slot] > limit; };
   for (Slot slot = 0; slot < graph.slot_count(); ++slot) {
-    if (ratings[slot] > 0) gauge_to_edge.push_back(slot), secure += !overloaded(slot);
+    if (ratings[slot] > 0) {
+      gauge_to_edge.push_back(slot);
+      secure += !overloaded(slot);
+    }
   }
   // In order of elimination, the gauges read a block nearly in sequence.
   std::ranges::stable_sort(gauge_to_edge, {}, [&](Slot slot) {

@@ -32,12 +32,16 @@ Partners best_partners(const FactoredNetwork& network, std::span<const Vertex> s
       inverse(network.position(sources[first + side]), side) = 1;
       own[side] = sites[network.position(sources[first + side])];
     }
-    centre(inverse), network.solve(inverse), centre(inverse);
+    centre(inverse);
+    network.solve(inverse);
+    centre(inverse);
     square.copy(inverse);
-    network.solve(square), centre(square);
+    network.solve(square);
+    centre(square);
     for (int side = 0; side < sides; ++side) {
       const auto rule_out = [&](Vertex v) {
-        square(network.position(v), side) = kRuledOut, inverse(network.position(v), side) = 0;
+        square(network.position(v), side) = kRuledOut;
+        inverse(network.position(v), side) = 0;
       };
       rule_out(sources[first + side]);
       for (const Arc& arc : network.graph().arcs(sources[first + side])) rule_out(arc.to);

@@ -32,14 +32,16 @@ SmallCuts small_cuts(const DynamicGraph& graph) {
 
   std::vector<Tag> edge_to_tag(m), leaving(graph.n());  // leaving the vertex's subtree, in the end
   const auto toggle = [&](Vertex v, const Tag& tag) {
-    leaving[v][0] ^= tag[0], leaving[v][1] ^= tag[1];
+    leaving[v][0] ^= tag[0];
+    leaving[v][1] ^= tag[1];
   };
   Random random{0};
   for (Slot slot = 0; slot < m; ++slot) {
     const Edge& edge = graph.edge(slot);
     if (vertex_to_parent_edge[edge.u] == slot || vertex_to_parent_edge[edge.v] == slot) continue;
     edge_to_tag[slot] = {random.next(), random.next()};
-    toggle(edge.u, edge_to_tag[slot]), toggle(edge.v, edge_to_tag[slot]);
+    toggle(edge.u, edge_to_tag[slot]);
+    toggle(edge.v, edge_to_tag[slot]);
   }
   for (auto v = order.rbegin(); v != order.rend(); ++v) {
     const Slot slot = vertex_to_parent_edge[*v];

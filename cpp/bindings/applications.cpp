@@ -120,7 +120,8 @@ void bind_outages(nb::module_& m) {
 }
 
 const Bindings bindings([](nb::module_& m) {
-  bind_network(m), bind_outages(m);
+  bind_network(m);
+  bind_outages(m);
   m.def("small_cuts", [](const DynamicGraph& store) {
     SmallCuts cuts = without_gil([&] { return small_cuts(store); });
     return as_arrays(cuts.vertex_to_component, cuts.edge_to_class);

@@ -50,7 +50,8 @@ auto edge_columns(const Engine& engine) {
 }
 
 std::vector<EdgeId> edge_ids(const Engine& engine, Vertex u, Vertex v) {
-  engine.check_vertex(u), engine.check_vertex(v);
+  engine.check_vertex(u);
+  engine.check_vertex(v);
   const DynamicGraph& graph = engine.graph();
   std::vector<EdgeId> ids;
   for (Slot slot = graph.find(u, v); slot != kNone; slot = graph.edge(slot).next_parallel) {

@@ -99,7 +99,10 @@ void bind_tree(nb::module_& m) {
       .def("flow", &FlowFloor::flow);
 }
 
-const Bindings bindings([](nb::module_& m) { bind_exact(m), bind_tree(m); });
+const Bindings bindings([](nb::module_& m) {
+  bind_exact(m);
+  bind_tree(m);
+});
 
 }  // namespace
 }  // namespace wyedelta::flow

@@ -23,7 +23,9 @@ void bind_resistance(nb::module_& m) {
       .def("bounds",
            [](Iterative& self, Vertex s, Vertex t) {
              const auto [lower, upper] = released(self, [&] {
-               return self.check_vertex(s), self.check_vertex(t), self.bounds(s, t);
+               self.check_vertex(s);
+               self.check_vertex(t);
+               return self.bounds(s, t);
              });
              return std::pair(lower, upper);
            })
@@ -88,7 +90,10 @@ const Bindings bindings([](nb::module_& m) {
 }  // namespace
 
 void bind_iterative_engines(nb::module_& m) {
-  if (!nb::hasattr(m, "IterativeResistance")) bind_resistance(m), bind_potentials(m);
+  if (!nb::hasattr(m, "IterativeResistance")) {
+    bind_resistance(m);
+    bind_potentials(m);
+  }
 }
 
 }  // namespace wyedelta

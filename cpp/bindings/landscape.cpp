@@ -55,8 +55,10 @@ nb::tuple node_currents(InArray<Vertex> tail_array, InArray<Vertex> head_array,
       require(std::max(u, v) < potentials.size(), "an edge has an endpoint out of range");
       const double current = conductances[e] * (potentials[u] - potentials[v]);
       const double forward = std::max(current, 0.0), backward = forward - current;
-      leaving[u] += forward, entering[v] += forward;
-      leaving[v] += backward, entering[u] += backward;
+      leaving[u] += forward;
+      entering[v] += forward;
+      leaving[v] += backward;
+      entering[u] += backward;
     }
   });
   return nb::make_tuple(as_array(std::move(entering)), as_array(std::move(leaving)));

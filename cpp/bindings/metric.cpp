@@ -11,8 +11,11 @@ namespace {
 // Runs find(s, t) as a call on the engine.
 template <class Find>
 OutArray<Vertex> checked_path(Engine& engine, Vertex s, Vertex t, Find&& find) {
-  return as_array(
-      engine.use([&] { return engine.check_vertex(s), engine.check_vertex(t), find(); }));
+  return as_array(engine.use([&] {
+    engine.check_vertex(s);
+    engine.check_vertex(t);
+    return find();
+  }));
 }
 
 // Bunches with the arrays that their building reads.

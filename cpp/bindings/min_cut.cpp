@@ -37,7 +37,8 @@ std::vector<Row> rows(const Engine& engine, InArray<Vertex> tails, InArray<Verte
   }
   std::vector<Row> result(tails.size());
   for (std::size_t i = 0; i < result.size(); ++i) {
-    engine.check_vertex(tails(i)), engine.check_vertex(heads(i));
+    engine.check_vertex(tails(i));
+    engine.check_vertex(heads(i));
     result[i] = {tails(i), heads(i), reals(i)...};
   }
   return result;

@@ -134,7 +134,8 @@ void bind_reduction(nb::module_& m) {
 }
 
 auto weights_between(const Engine& engine, Vertex u, Vertex v) {
-  engine.check_vertex(u), engine.check_vertex(v);
+  engine.check_vertex(u);
+  engine.check_vertex(v);
   const DynamicGraph& graph = engine.graph();
   std::vector<std::pair<EdgeId, double>> found;
   for (Slot slot = graph.find(u, v); slot != kNone; slot = graph.edge(slot).next_parallel) {
@@ -164,7 +165,10 @@ const Bindings bindings([](nb::module_& m) {
   nb::class_<SeparatorEngine, Engine>(m, "SeparatorEngine")
       .def("order", array_from(&SeparatorEngine::order))
       .def("statistics", statistics);
-  bind_resistance(m), bind_schur(m), bind_solver(m), bind_reduction(m);
+  bind_resistance(m);
+  bind_schur(m);
+  bind_solver(m);
+  bind_reduction(m);
   m.def("weights_between", weights_between, "The id and weight of each edge between two vertices.");
 });
 

@@ -49,7 +49,10 @@ void bind_history(nb::module_& m) {
       .def("held",
            [](const History& self) {
              std::vector<std::int64_t> names, ids;
-             for (const auto& [name, id] : self.held) names.push_back(name), ids.push_back(id);
+             for (const auto& [name, id] : self.held) {
+               names.push_back(name);
+               ids.push_back(id);
+             }
              return std::pair(as_array(std::move(names)), as_array(std::move(ids)));
            })
       .def("set_bundles",
@@ -110,7 +113,10 @@ void bind_clustering(nb::module_& m) {
               std::uint64_t seed) { new (self) Self(store, history, false, beta, seed); })
       .def("centre",
            [](Self& self, Vertex v) {
-             return self.with([&](Clustering& c) { return self.check_vertex(v), c.centre(v); });
+             return self.with([&](Clustering& c) {
+               self.check_vertex(v);
+               return c.centre(v);
+             });
            })
       .def("centres", by_vertex([](const Clustering& c, Vertex v) { return c.centre(v); }))
       .def("shifts", by_vertex([](const Clustering& c, Vertex v) { return c.shifts().shift(v); }))

@@ -66,7 +66,10 @@ bool exact_is_as_good(Vertex n, std::span<const Conductor> edges, double termina
   const double affordable = std::min(kFlopsPerCopy * rho * n, std::pow(budget / 24, 1.5));
   if (std::pow(n, 3) / 3 <= affordable) return true;
   std::vector<Vertex> tails, heads;
-  for (const Conductor& e : edges) tails.push_back(e.u), heads.push_back(e.v);
+  for (const Conductor& e : edges) {
+    tails.push_back(e.u);
+    heads.push_back(e.v);
+  }
   const Forecast forecast = forecast_elimination(simple_pattern(n, tails, heads));
   return std::min(forecast.by_degree.flops, 3 * std::pow(forecast.level_width, 3)) <= affordable;
 }
@@ -106,7 +109,10 @@ std::vector<Conductor> approximate_schur(Vertex n, std::span<const Conductor> ed
 
   std::vector<Vertex> position(n);
   for (Vertex i = 0; i < k; ++i) position[terminals[i]] = i;
-  for (Conductor& e : result) e.u = position[e.u], e.v = position[e.v];
+  for (Conductor& e : result) {
+    e.u = position[e.u];
+    e.v = position[e.v];
+  }
   if (result.size() > kThinAbove * rho * k) thin(k, result, kThinTo * rho, random);
   return result;
 }

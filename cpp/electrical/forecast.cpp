@@ -12,13 +12,17 @@ namespace {
 double search(const Csr& graph, Vertex start, std::uint8_t mark, std::vector<std::uint8_t>& marks,
               std::vector<Vertex>& found) {
   double squares = 0;
-  found.assign(1, start), marks[start] = mark;
+  found.assign(1, start);
+  marks[start] = mark;
   for (std::size_t i = 0; i < found.size();) {
     const std::size_t end = found.size();
     squares += double(end - i) * double(end - i);
     for (; i < end; ++i) {
       for (const Vertex w : graph.neighbours(found[i])) {
-        if (marks[w] != mark) marks[w] = mark, found.push_back(w);
+        if (marks[w] != mark) {
+          marks[w] = mark;
+          found.push_back(w);
+        }
       }
     }
   }
@@ -30,10 +34,14 @@ double search(const Csr& graph, Vertex start, std::uint8_t mark, std::vector<std
 Csr simple_pattern(Vertex n, std::span<const Vertex> tails, std::span<const Vertex> heads) {
   Csr graph{std::vector<std::int64_t>(std::size_t(n) + 1), std::vector<Vertex>(2 * tails.size())};
   auto& [offsets, targets] = graph;
-  for (std::size_t i = 0; i < tails.size(); ++i) ++offsets[tails[i]], ++offsets[heads[i]];
+  for (std::size_t i = 0; i < tails.size(); ++i) {
+    ++offsets[tails[i]];
+    ++offsets[heads[i]];
+  }
   std::partial_sum(offsets.begin(), offsets.end(), offsets.begin());
   for (std::size_t i = tails.size(); i-- > 0;) {
-    targets[--offsets[tails[i]]] = heads[i], targets[--offsets[heads[i]]] = tails[i];
+    targets[--offsets[tails[i]]] = heads[i];
+    targets[--offsets[heads[i]]] = tails[i];
   }
   std::int64_t kept = 0;
   for (Vertex v = 0; v < n; ++v) {

@@ -22,12 +22,16 @@ struct KronReduction::Adjacency {
   };
 
   Adjacency(Vertex n, std::span<const Conductor> edges) : offsets(std::size_t(n) + 1) {
-    for (const Conductor& e : edges) offsets[e.u] += conducts(e), offsets[e.v] += conducts(e);
+    for (const Conductor& e : edges) {
+      offsets[e.u] += conducts(e);
+      offsets[e.v] += conducts(e);
+    }
     std::partial_sum(offsets.begin(), offsets.end(), offsets.begin());
     links.resize(offsets.back());
     for (const Conductor& e : edges) {
       if (!conducts(e)) continue;
-      links[--offsets[e.u]] = {e.v, e.conductance}, links[--offsets[e.v]] = {e.u, e.conductance};
+      links[--offsets[e.u]] = {e.v, e.conductance};
+      links[--offsets[e.v]] = {e.u, e.conductance};
     }
   }
   std::span<const Link> at(Vertex v) const {
@@ -61,7 +65,9 @@ KronReduction::KronReduction(Vertex n, std::span<const Conductor> edges,
     for (const Vertex v : part.interior) {
       for (const auto [to, conductance] : adjacency.at(v)) {
         if (local[to] > local[v]) continue;
-        tails.push_back(local[to]), heads.push_back(local[v]), conductances.push_back(conductance);
+        tails.push_back(local[to]);
+        heads.push_back(local[v]);
+        conductances.push_back(conductance);
       }
     }
     std::vector<EdgeId> ids(tails.size());
@@ -83,11 +89,16 @@ double KronReduction::gather_parts(const Adjacency& adjacency, std::span<const V
   std::vector<double> part_to_fill;
   for (Vertex first = 0; first < n_; ++first) {
     if (seen[first] || position[first] != kNone) continue;
-    seen[first] = true, component.assign(1, first), beside.clear();
+    seen[first] = true;
+    component.assign(1, first);
+    beside.clear();
     for (std::size_t next = 0; next < component.size(); ++next) {
       for (const auto [to, conductance] : adjacency.at(component[next])) {
         if (position[to] == kNone) {
-          if (!seen[to]) seen[to] = true, component.push_back(to);
+          if (!seen[to]) {
+            seen[to] = true;
+            component.push_back(to);
+          }
         } else if (std::exchange(last_beside[position[to]], first) != first) {
           beside.push_back(position[to]);
         }
@@ -98,17 +109,24 @@ double KronReduction::gather_parts(const Adjacency& adjacency, std::span<const V
     const auto is_new = [&](Vertex i) { return last_part[i] != std::ssize(parts_) - 1; };
     const std::size_t added = std::ranges::count_if(beside, is_new);
     if (parts_.empty() || (added && parts_.back().positions.size() + added > kTerminalsPerPart)) {
-      parts_.emplace_back(), part_to_fill.push_back(0);
+      parts_.emplace_back();
+      part_to_fill.push_back(0);
     }
     Part& part = parts_.back();
     for (const Vertex i : beside) {
-      if (is_new(i)) last_part[i] = parts_.size() - 1, part.positions.push_back(i);
+      if (is_new(i)) {
+        last_part[i] = parts_.size() - 1;
+        part.positions.push_back(i);
+      }
     }
     part.interior.insert(part.interior.end(), component.begin(), component.end());
     part_to_fill.back() =
         std::min(part_to_fill.back() + pairs(beside.size()), pairs(part.positions.size()));
   }
-  for (Part& part : parts_) std::ranges::sort(part.positions), std::ranges::sort(part.interior);
+  for (Part& part : parts_) {
+    std::ranges::sort(part.positions);
+    std::ranges::sort(part.interior);
+  }
   return std::reduce(part_to_fill.begin(), part_to_fill.end());
 }
 
@@ -122,7 +140,10 @@ std::vector<Conductor> KronReduction::edges() {
       refusal.details[0] = part.interior[std::size_t(refusal.details[0]) - part.positions.size()];
       throw;
     }
-    for (Conductor& e : fill) e.u = part.positions[e.u], e.v = part.positions[e.v];
+    for (Conductor& e : fill) {
+      e.u = part.positions[e.u];
+      e.v = part.positions[e.v];
+    }
     if (fill.size() > edges.size()) fill.swap(edges);
     edges.insert(edges.end(), fill.begin(), fill.end());
   }

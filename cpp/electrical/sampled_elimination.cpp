@@ -60,7 +60,10 @@ class Eliminator {
   Eliminator(Vertex n, std::span<const Conductor> edges, const SamplingPlan& plan)
       : plan_(plan), random_{plan.seed}, bundles_(n), degree_(n), place_(n, kNone), queue_(n) {
     const auto conducts = [](const Conductor& e) { return e.u != e.v && e.conductance > 0; };
-    for (const Conductor& e : edges) degree_[e.u] += conducts(e), degree_[e.v] += conducts(e);
+    for (const Conductor& e : edges) {
+      degree_[e.u] += conducts(e);
+      degree_[e.v] += conducts(e);
+    }
     for (Vertex v = 0; v < n; ++v) bundles_[v].reserve(std::exchange(degree_[v], 0) + 2);
     for (std::size_t i = 0; i < edges.size(); ++i) {
       const std::int32_t copies = plan.copies.empty() ? plan.samples : plan.copies[i];
@@ -92,14 +95,17 @@ class Eliminator {
 
   void pace(std::size_t work) {
     if ((work_ += work) < 1 << 14) return;
-    work_ = 0, checkpoint("Eliminating", double(result_.order.size()) / bundles_.size());
+    work_ = 0;
+    checkpoint("Eliminating", double(result_.order.size()) / bundles_.size());
     if (live_edges_ * kBytesPerEdge > plan_.budget) {
       throw Refusal{"too_many_samples", {plan_.budget}};
     }
   }
 
   void connect(Vertex u, Vertex v, std::int32_t copies, double conductance) {
-    append(u, {v, copies, conductance}), append(v, {u, copies, conductance}), ++live_edges_;
+    append(u, {v, copies, conductance});
+    append(v, {u, copies, conductance});
+    ++live_edges_;
   }
 
   // Bundles to eliminated vertices are dropped when a list would otherwise have to grow.
@@ -108,12 +114,14 @@ class Eliminator {
     if (list.size() == list.capacity() && std::ssize(list) > degree_[v] * 3 / 2) {
       std::erase_if(list, [&](const Bundle& b) { return place_[b.to] == kGone; });
     }
-    list.push_back(bundle), ++degree_[v];
+    list.push_back(bundle);
+    ++degree_[v];
   }
 
   // Removes v, and leaves in star_ one bundle for each of its neighbours.
   void take_star(Vertex v) {
-    star_.clear(), live_edges_ -= degree_[v];
+    star_.clear();
+    live_edges_ -= degree_[v];
     for (const Bundle& bundle : std::exchange(bundles_[v], {})) {
       std::int32_t& place = place_[bundle.to];
       if (place == kGone) continue;
@@ -127,7 +135,10 @@ class Eliminator {
         merged.copies += std::min(bundle.copies, plan_.samples - merged.copies);
       }
     }
-    for (Ray& ray : star_) place_[ray.to] = kNone, ray.per_copy = ray.conductance / ray.copies;
+    for (Ray& ray : star_) {
+      place_[ray.to] = kNone;
+      ray.per_copy = ray.conductance / ray.copies;
+    }
     place_[v] = kGone;
   }
 
@@ -147,10 +158,12 @@ class Eliminator {
     for (const Bundle& bundle : star_) before_.push_back(before_.back() + bundle.conductance);
     for (std::size_t i = 1; i < star_.size(); ++i) join_to_stronger(i);
 
-    result_.order.push_back(v), result_.pivots.push_back(before_.back());
+    result_.order.push_back(v);
+    result_.pivots.push_back(before_.back());
     for (const Bundle& bundle : star_) {
       if (queue_.holds(bundle.to)) {
-        queue_.erase(bundle.to), queue_.insert(bundle.to, degree_[bundle.to]);
+        queue_.erase(bundle.to);
+        queue_.insert(bundle.to, degree_[bundle.to]);
       }
       if (!plan_.keep_columns) continue;
       result_.neighbours.push_back(bundle.to);

@@ -19,7 +19,9 @@ constexpr double kPassesPerUpdate = 16;
 void SampledSeparator::rebuild() {
   std::erase_if(terminals_, [&](Vertex v) { return v >= graph().n(); });
   lost_terminal_ = false;
-  stored_.clear(), vertex_to_local_.clear(), split_to_local_.clear();
+  stored_.clear();
+  vertex_to_local_.clear();
+  split_to_local_.clear();
   tree_.emplace(graph(), terminals_, std::exchange(first_order_, {}));
   stored_.resize(tree_->node_count());
   std::vector<Conductor> edges;
@@ -33,7 +35,10 @@ void SampledSeparator::discard_from(Node node) {
 void SampledSeparator::touch(const Edge& edge) {
   if (edge.u == edge.v) return;
   ++updates_;
-  for (const Vertex end : {edge.u, edge.v}) discard_from(tree_->place(end).node), audit(end);
+  for (const Vertex end : {edge.u, edge.v}) {
+    discard_from(tree_->place(end).node);
+    audit(end);
+  }
 }
 
 void SampledSeparator::audit(Vertex v) {
@@ -76,7 +81,10 @@ void SampledSeparator::add_terminal(Vertex v) {
 
 // Needs no current algorithm, so it cannot fail. The end of the what-if must follow, and settles.
 void SampledSeparator::keep_terminals(std::size_t count) {
-  if (count < terminals_.size()) terminals_.resize(count), lost_terminal_ = true;
+  if (count < terminals_.size()) {
+    terminals_.resize(count);
+    lost_terminal_ = true;
+  }
 }
 
 // The links whose lower ends the node eliminates. Each end of a split pair has one half.
@@ -132,7 +140,10 @@ void SampledSeparator::gather(Node root, std::span<const Node> opened,
     checkpoint();
     std::vector<Conductor> fill = reduce(std::span(edges).subspan(done.first_edge), boundary,
                                          updates_ * tree.node_count() + done.node);
-    for (Conductor& e : fill) e.u = boundary[e.u], e.v = boundary[e.v];
+    for (Conductor& e : fill) {
+      e.u = boundary[e.u];
+      e.v = boundary[e.v];
+    }
     edges.resize(done.first_edge);
     edges.insert(edges.end(), fill.begin(), fill.end());
     fill.shrink_to_fit();
@@ -150,12 +161,18 @@ std::vector<Conductor> SampledSeparator::reduce(std::span<Conductor> edges,
   };
   std::vector<Point> points;
   const auto number = [&](Point p) {
-    if (local(p) == kNone) local(p) = points.size(), points.push_back(p);
+    if (local(p) == kNone) {
+      local(p) = points.size();
+      points.push_back(p);
+    }
     return local(p);
   };
   std::vector<Vertex> terminals;
   for (const Point p : kept) terminals.push_back(number(p));
-  for (Conductor& e : edges) e.u = number(e.u), e.v = number(e.v);
+  for (Conductor& e : edges) {
+    e.u = number(e.u);
+    e.v = number(e.v);
+  }
   for (const Point p : points) local(p) = kNone;
   return approximate_schur(
       points.size(), edges, terminals,

@@ -51,7 +51,8 @@ void SeparatorResistance::on_settle() {
 }
 
 void SeparatorResistance::watch(Vertex s, Vertex t) {
-  check_vertex(s), check_vertex(t);
+  check_vertex(s);
+  check_vertex(t);
   const double resistance = measure(s, t);
   watched_[key_of(s, t)] = resistance;
 }

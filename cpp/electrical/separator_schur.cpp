@@ -35,7 +35,10 @@ void SeparatorSchur::add_terminal(Vertex v) {
 
 // Needs no current algorithm, so it cannot fail. The end of the what-if must follow, and settles.
 void SeparatorSchur::keep_terminals(std::size_t count) {
-  if (count < terminals_.size()) terminals_.resize(count), lost_terminal_ = true;
+  if (count < terminals_.size()) {
+    terminals_.resize(count);
+    lost_terminal_ = true;
+  }
 }
 
 SeparatorSchur::Rows SeparatorSchur::rows() {

@@ -141,7 +141,9 @@ std::vector<double> SeparatorSolver::solve() {
   for (Vertex v = 0; v < graph().n(); ++v) {
     if (vertex_to_component[v] == std::ssize(components)) components.push_back({.first = v});
     Totals& totals = components[vertex_to_component[v]];
-    totals.net += demand_[v], totals.magnitude += std::abs(demand_[v]), ++totals.size;
+    totals.net += demand_[v];
+    totals.magnitude += std::abs(demand_[v]);
+    ++totals.size;
   }
   for (const Totals& totals : components) {
     if (balances(totals.net, totals.magnitude)) continue;

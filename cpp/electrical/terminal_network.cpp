@@ -63,11 +63,13 @@ TerminalNetwork tidy_network(Vertex terminal_count, std::vector<Conductor> edges
   drop_negligible(terminal_count, edges);
   for (Conductor& e : edges) {
     const Vertex a = network.stands_for[e.u], b = network.stands_for[e.v];
-    e.u = std::min(a, b), e.v = std::max(a, b);
+    e.u = std::min(a, b);
+    e.v = std::max(a, b);
   }
   sort_by_tail(terminal_count, edges);
 
-  network.tails.reserve(edges.size()), network.heads.reserve(edges.size());
+  network.tails.reserve(edges.size());
+  network.heads.reserve(edges.size());
   network.conductances.reserve(edges.size());
   std::vector<double> sums(terminal_count);
   for (std::size_t first = 0, last = 0; first < edges.size(); first = last) {
@@ -79,7 +81,8 @@ TerminalNetwork tidy_network(Vertex terminal_count, std::vector<Conductor> edges
     for (std::size_t i = first; i < last; ++i) {
       double& sum = sums[edges[i].v];
       if (sum == 0) continue;
-      network.tails.push_back(tail), network.heads.push_back(edges[i].v);
+      network.tails.push_back(tail);
+      network.heads.push_back(edges[i].v);
       network.conductances.push_back(sum);
       sum = 0;
     }

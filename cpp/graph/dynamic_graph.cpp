@@ -50,7 +50,8 @@ DynamicGraph::DynamicGraph(Vertex n, bool directed, std::span<const Vertex> tail
     // By groups, so that the waits for pages overlap.
     for (std::size_t j = i + kAhead; i % kAhead == 0 && j < std::min(m, i + 2 * kAhead); ++j) {
       prefetch_bucket(tails[j], heads[j]);
-      prefetch_line(leaving_[tails[j]].data()), prefetch_line(head_list(heads[j]).data());
+      prefetch_line(leaving_[tails[j]].data());
+      prefetch_line(head_list(heads[j]).data());
     }
     insert(tails[i], heads[i], weights[i], ids[i]);
   }
@@ -135,14 +136,19 @@ void DynamicGraph::remove_last_vertex() { --n_; }
 Slot DynamicGraph::insert(Vertex u, Vertex v, double weight, EdgeId id) {
   const bool listed = !rehearsing_ && u != v;
   reserve_buckets(m() + 1);
-  if (listed) make_room(leaving_[u]), make_room(head_list(v));
+  if (listed) {
+    make_room(leaving_[u]);
+    make_room(head_list(v));
+  }
   Slot slot;
   if (free_slots_.empty()) {
     if (slot_count() == std::numeric_limits<Slot>::max()) throw std::bad_alloc();
-    make_room(edges_), make_room(slot_to_positions_);
+    make_room(edges_);
+    make_room(slot_to_positions_);
     free_slots_.reserve(edges_.capacity());
     slot = slot_count();
-    edges_.emplace_back(), slot_to_positions_.emplace_back();
+    edges_.emplace_back();
+    slot_to_positions_.emplace_back();
   } else {
     slot = free_slots_.back();
     free_slots_.pop_back();

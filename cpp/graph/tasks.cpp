@@ -41,7 +41,10 @@ void checkpoint(const char* stage, double fraction) {
 void parallel_for(std::int64_t tasks, int workers,
                   const std::function<void(std::int64_t, int)>& body) {
   if (tasks <= 1 || workers <= 1 || team_failed) {
-    for (std::int64_t task = 0; task < tasks; ++task) checkpoint(), body(task, 0);
+    for (std::int64_t task = 0; task < tasks; ++task) {
+      checkpoint();
+      body(task, 0);
+    }
     return;
   }
   std::atomic<std::int64_t> next = 0;
@@ -62,7 +65,10 @@ void parallel_for(std::int64_t tasks, int workers,
   };
   const auto take_tasks = [&](int worker) {
     attempt([&] {
-      for (std::int64_t task; (task = next++) < tasks;) checkpoint(), body(task, worker);
+      for (std::int64_t task; (task = next++) < tasks;) {
+        checkpoint();
+        body(task, worker);
+      }
     });
   };
 

@@ -24,7 +24,8 @@ std::int32_t list_size(std::size_t sources, int tiers) {
 
 void Bunches::begin_stage(double share) {
   stage_start_ += stage_share_;
-  stage_share_ = share, within_stage_ = 0;
+  stage_share_ = share;
+  within_stage_ = 0;
 }
 
 bool Bunches::advance(double fraction) {
@@ -152,7 +153,8 @@ EdgeColumns Bunches::extract(std::span<const Vertex> terminals) const {
       for (std::size_t i = tier.offsets[v]; i < tier.offsets[v + 1]; ++i) {
         const auto [distance, member] = tier.members[i];
         if (member == v) continue;
-        edges.tails.push_back(terminal), edges.heads.push_back(graph_.name(member));
+        edges.tails.push_back(terminal);
+        edges.heads.push_back(graph_.name(member));
         edges.lengths.push_back(double{distance});
       }
     }

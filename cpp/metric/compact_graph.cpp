@@ -21,7 +21,8 @@ Instalments CompactGraph::load(EdgeSpans edges) {
     throw std::invalid_argument("the columns of the edges differ in length");
   }
   std::vector<Vertex> ends;
-  ends.reserve(2 * m), links_.reserve(2 * m);
+  ends.reserve(2 * m);
+  links_.reserve(2 * m);
   buckets_.assign(64, kNone);
   offsets_.assign(1, 0);
   for (std::size_t i = 0; i < m; ++i) {
@@ -36,9 +37,16 @@ Instalments CompactGraph::load(EdgeSpans edges) {
     const bool loop = edges.tails[i] == edges.heads[i];
     for (const Vertex name : {edges.tails[i], edges.heads[i]}) {
       Vertex& v = buckets_[locate(name)];
-      if (v == kNone) v = n(), names_.push_back(name), offsets_.push_back(0);
+      if (v == kNone) {
+        v = n();
+        names_.push_back(name);
+        offsets_.push_back(0);
+      }
       ends.push_back(v);
-      if (!loop) ++offsets_[v], links_.emplace_back();
+      if (!loop) {
+        ++offsets_[v];
+        links_.emplace_back();
+      }
     }
     co_yield 2;
   }
@@ -56,7 +64,8 @@ double distance_among(EdgeSpans edges, Vertex s, Vertex t) {
   if (s == t) return 0;
   CompactGraph graph;
   for (Instalments loading = graph.load(edges); loading.advance();) checkpoint();
-  s = graph.find(s), t = graph.find(t);
+  s = graph.find(s);
+  t = graph.find(t);
   if (s == kNone || t == kNone) return kUnreachable;
   std::vector<double> distances(graph.n(), kUnreachable);
   Frontier frontier;

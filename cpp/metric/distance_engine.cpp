@@ -42,7 +42,10 @@ bool is_small_world(const Csr& graph) {
       for (const Vertex v : layer) {
         const std::size_t before = next.size();
         for (const Vertex to : graph.neighbours(v)) {
-          if (!seen[to]) seen[to] = true, next.push_back(to);
+          if (!seen[to]) {
+            seen[to] = true;
+            next.push_back(to);
+          }
         }
         on_cycles += graph.neighbours(v).size() > 1 + next.size() - before;
       }
@@ -75,7 +78,8 @@ void DistanceEngine::build_shortcuts() {
 }
 
 void DistanceEngine::rebuild() {
-  search_.reset(), shortcuts_.reset();
+  search_.reset();
+  shortcuts_.reset();
   try {
     if (!searches_) build_shortcuts();
   } catch (const TooExpensive& excess) {
@@ -109,7 +113,10 @@ void DistanceEngine::on_delete(Slot, const Edge& old) {
 
 void DistanceEngine::on_set_weight(Slot slot, double old_weight) {
   const Edge& edge = graph().edge(slot);
-  if (searches_) return search_->remove_length(old_weight), search_->add_length(edge.weight);
+  if (searches_) {
+    search_->remove_length(old_weight);
+    return search_->add_length(edge.weight);
+  }
   if (edge.u != edge.v) shortcuts_->touch(edge.u, edge.v);
 }
 
@@ -124,8 +131,10 @@ void DistanceEngine::on_settle() {
 double DistanceEngine::answer(Vertex s, Vertex t) {
   if (!searches_ && ++queries_ % kQueriesPerAudit == 0) {
     try {
-      reshape(
-          [&] { shortcuts_->audit(s, kQueriesPerAudit), shortcuts_->audit(t, kQueriesPerAudit); });
+      reshape([&] {
+        shortcuts_->audit(s, kQueriesPerAudit);
+        shortcuts_->audit(t, kQueriesPerAudit);
+      });
     } catch (const Refusal&) {
       throw std::bad_alloc();  // Unlike a Refusal, this marks the algorithm as stale.
     }

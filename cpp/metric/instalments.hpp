@@ -35,7 +35,10 @@ class Instalments {
 
   // Does one instalment, and says whether work remains.
   bool advance() {
-    if (!handle_.done()) handle_.promise().spent = 0, handle_.resume();
+    if (!handle_.done()) {
+      handle_.promise().spent = 0;
+      handle_.resume();
+    }
     return !handle_.done();
   }
 

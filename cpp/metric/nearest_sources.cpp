@@ -40,11 +40,14 @@ Instalments NearestSources::detect(std::span<const Vertex> sources, double& frac
   constexpr double kClearing = 0.15;  // the share of the time that first touching the memory takes
   const Vertex n = graph_.n();
   std::vector<Found> next;
-  next.reserve(n), sizes_.reserve(n), cursors_.reserve(graph_.link_count());
+  next.reserve(n);
+  sizes_.reserve(n);
+  cursors_.reserve(graph_.link_count());
   for (Vertex v = 0; v < n; ++v) {
     std::fill_n(&buckets_[v * 2 * q_], 2 * q_, kNone);
     std::fill_n(&lists_[v * q_], q_, Found{});
-    next.push_back({kUnreachable, kNone}), sizes_.push_back(0);
+    next.push_back({kUnreachable, kNone});
+    sizes_.push_back(0);
     cursors_.resize(graph_.first_link(v + 1));
     fraction = kClearing * v / n;
     co_yield q_;

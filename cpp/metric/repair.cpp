@@ -21,7 +21,8 @@ void Shortcuts::flush() {
     }
     const auto [u, v] = touched_[done];
     if (const Point hidden = tree_.split_of(u, v); hidden != kNone) {
-      repair_link(u, hidden), repair_link(v, hidden);
+      repair_link(u, hidden);
+      repair_link(v, hidden);
     } else {
       repair_link(u, v);
     }
@@ -48,7 +49,8 @@ void Shortcuts::repair_upwards(Node node) {
 
 void Shortcuts::repair(Node node) {
   const FrontLengths& front = fronts_[node];
-  pivots_.clear(), saved_rows_.clear();
+  pivots_.clear();
+  saved_rows_.clear();
   auto change = changes_.begin();
   for (int i = 0;; ++i) {
     std::erase_if(pivots_, [&](const Pivot& pivot) { return pivot.end <= i; });

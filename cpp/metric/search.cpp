@@ -24,7 +24,8 @@ void BidirectionalSearch::forget() {
     } else {
       for (const Vertex v : side.reached) owners_[v] = 0;
     }
-    side.reached.clear(), side.frontier.clear();
+    side.reached.clear();
+    side.frontier.clear();
   }
 }
 
@@ -34,7 +35,8 @@ double BidirectionalSearch::distance(Vertex s, Vertex t) {
   labelled_ = uncommon_ > 0;
   parents_.resize(graph_.n());
   labelled_ ? labels_.resize(graph_.n()) : owners_.resize(graph_.n());
-  sides_[0].reached.push_back(s), sides_[1].reached.push_back(t);
+  sides_[0].reached.push_back(s);
+  sides_[1].reached.push_back(t);
   parents_[s][0] = parents_[t][1] = kNone;
   return labelled_ ? dijkstra() : breadth_first();
 }
@@ -62,12 +64,14 @@ double BidirectionalSearch::breadth_first() {
           owners[arc.to] = 1 + side;
           parents_[arc.to][side] = v;
         } else if (owners[arc.to] != 1 + side) {
-          sides_[side].meeting = v, sides_[1 - side].meeting = arc.to;
+          sides_[side].meeting = v;
+          sides_[1 - side].meeting = arc.to;
           return double(hops) * common_length_;
         }
       }
     }
-    rim_start[side] = rim_end, rim_arcs[side] = 0;
+    rim_start[side] = rim_end;
+    rim_arcs[side] = 0;
     for (std::size_t i = rim_end; i < reached.size(); ++i) {
       rim_arcs[side] += arcs(side, reached[i]).size();
     }
@@ -98,7 +102,8 @@ double BidirectionalSearch::dijkstra() {
       if (distance >= known[side]) continue;
       if (distance + known[1 - side] < best) {
         best = distance + known[1 - side];
-        near.meeting = v, far.meeting = arc.to;
+        near.meeting = v;
+        far.meeting = arc.to;
       }
       if (distance + far_radius >= best) continue;
       if (known[side] == kUnreachable) near.reached.push_back(arc.to);

@@ -94,7 +94,10 @@ void Shortcuts::compute_row(Node node, int side, int i, Range range) {
   }
   kernels_.relax(row_.data(), range, detours_.data(), count);
   steps_done_ += kStepsPerRow + double(count) * (range.to - range.from);
-  if (steps_done_ > next_checkpoint_) next_checkpoint_ = steps_done_ + 1e7, checkpoint();
+  if (steps_done_ > next_checkpoint_) {
+    next_checkpoint_ = steps_done_ + 1e7;
+    checkpoint();
+  }
 }
 
 void Shortcuts::compute(Node node) {
@@ -113,7 +116,9 @@ void Shortcuts::account(int rows, int columns, double sign) {
   expense_.bytes += sign * (kBytesPerNode + 8 * r + 4 * sides_ * r * r);
   expense_.steps += sign * sides_ * (kStepsPerRow * r + (r * r * r - b * b * b) / 6);
   if (std::ssize(row_) < rows + kSlack) {
-    row_.resize(rows + kSlack), detours_.resize(rows), old_detours_.resize(rows);
+    row_.resize(rows + kSlack);
+    detours_.resize(rows);
+    old_detours_.resize(rows);
   }
 }
 
@@ -124,7 +129,8 @@ void Shortcuts::check_expense() const {
 void Shortcuts::map_to_parent(Node node) {
   const std::vector<Point>& above = tree_[tree_[node].parent].front;
   std::vector<std::int32_t>& map = fronts_[node].boundary_to_parent;
-  map.clear(), map.reserve(tree_[node].boundary().size());
+  map.clear();
+  map.reserve(tree_[node].boundary().size());
   auto at = above.begin();
   for (const Point point : tree_[node].boundary()) {
     at = std::find(at, above.end(), point);
@@ -164,7 +170,8 @@ void Shortcuts::connect(Vertex u, Vertex v) {
       map_to_parent(c);
     }
   }
-  audit(u, kPassesPerGrowth), audit(v, kPassesPerGrowth);
+  audit(u, kPassesPerGrowth);
+  audit(v, kPassesPerGrowth);
 }
 
 void Shortcuts::audit(Vertex v, double passes) {

@@ -29,7 +29,8 @@ double TreeQuery::distance(const Shortcuts& shortcuts, Vertex s, Vertex t) {
   for (const int end : {0, 1}) {
     const auto [start, column] = tree.place(end == 0 ? s : t);
     Climb& climb = climbs_[end];
-    climb.stops.clear(), climb.first_row = column;
+    climb.stops.clear();
+    climb.first_row = column;
     for (Node node = start; node != kTop; node = tree[node].parent) {
       const FrontLengths& front = shortcuts[node];
       __builtin_prefetch(front.triangle(std::min(end, shortcuts.sides() - 1)));
@@ -42,7 +43,10 @@ double TreeQuery::distance(const Shortcuts& shortcuts, Vertex s, Vertex t) {
 
   const std::vector<Stop>&up = climbs_[0].stops, &down = climbs_[1].stops;
   std::size_t i = up.size(), j = down.size();
-  while (i > 0 && j > 0 && up[i - 1].node == down[j - 1].node) --i, --j;
+  while (i > 0 && j > 0 && up[i - 1].node == down[j - 1].node) {
+    --i;
+    --j;
+  }
   double best = kUnreachable;
   if (i == up.size()) return best;
   for (std::size_t stop = 0; stop < std::max(i, j); ++stop) {
@@ -54,7 +58,9 @@ double TreeQuery::distance(const Shortcuts& shortcuts, Vertex s, Vertex t) {
     for (int k = 0; k < shortcuts[up[i].node].columns(); ++k) {
       if (from[k] + to[k] >= best) continue;
       best = from[k] + to[k];
-      meeting_row_ = k, climbs_[0].meeting_stop = i, climbs_[1].meeting_stop = j;
+      meeting_row_ = k;
+      climbs_[0].meeting_stop = i;
+      climbs_[1].meeting_stop = j;
     }
   }
   return best;
@@ -98,11 +104,15 @@ bool TreeQuery::expand(const Shortcuts& shortcuts, Hop hop, std::vector<Hop>& st
   for (Node c = tree[node].first_child; c != kNone; c = tree[c].next_sibling) {
     const Hop below{c, shortcuts[c].from_parent(from), shortcuts[c].from_parent(to)};
     if (below.from == kNone || below.to == kNone) continue;
-    if (shortcuts[c].between(below.from, below.to) == length) return stack.push_back(below), true;
+    if (shortcuts[c].between(below.from, below.to) == length) {
+      stack.push_back(below);
+      return true;
+    }
   }
   for (int k = 0; k < std::min(lower, front.columns()); ++k) {
     if (front.between(from, k) + front.between(k, to) != length) continue;
-    return stack.insert(stack.end(), {{node, k, to}, {node, from, k}}), true;
+    stack.insert(stack.end(), {{node, k, to}, {node, from, k}});
+    return true;
   }
   throw std::logic_error("a shortcut stands for no path");
 }

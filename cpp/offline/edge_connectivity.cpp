@@ -14,11 +14,15 @@ using Half = std::int64_t;
 struct HalfEdges {
   template <class Item>
   HalfEdges(Vertex n, std::span<const Item> links) : starts(n + 2), halves(2 * links.size()) {
-    for (const Link& link : links) ++starts[link.u + 2], ++starts[link.v + 2];
+    for (const Link& link : links) {
+      ++starts[link.u + 2];
+      ++starts[link.v + 2];
+    }
     std::partial_sum(starts.begin(), starts.end(), starts.begin());
     for (std::size_t i = 0; i < links.size(); ++i) {
       const Half a = starts[links[i].u + 1]++, b = starts[links[i].v + 1]++;
-      halves[a] = {b, links[i].v, Slot(i)}, halves[b] = {a, links[i].u, Slot(i)};
+      halves[a] = {b, links[i].v, Slot(i)};
+      halves[b] = {a, links[i].u, Slot(i)};
     }
   }
 
@@ -95,7 +99,10 @@ class Classes {
   // Of the vertex's chain and another, the one that reaches higher stays. The other closes a cycle.
   void offer(Vertex v, Vertex chain, Vertex highest) {
     State& state = states_[v];
-    if (highest < state.highest) state.highest = highest, std::swap(state.chain, chain);
+    if (highest < state.highest) {
+      state.highest = highest;
+      std::swap(state.chain, chain);
+    }
     absorb(v, chain, [](const State&) { return true; });
   }
 
@@ -147,11 +154,15 @@ std::vector<Link> prune_and_splice(Vertex n, std::span<const Link> links,
     HalfEdges::Far ends[2] = {};
     int count = 0;
     for (Half half = starts[v]; half < starts[v + 1]; ++half) {
-      if (halves[half].mate != kNone) ends[count++] = halves[half], halves[half].mate = kNone;
+      if (halves[half].mate != kNone) {
+        ends[count++] = halves[half];
+        halves[half].mate = kNone;
+      }
     }
     degrees[v] = 0;
     if (count == 2 && ends[0].to != ends[1].to) {
-      halves[ends[0].mate] = ends[1], halves[ends[1].mate] = ends[0];
+      halves[ends[0].mate] = ends[1];
+      halves[ends[1].mate] = ends[0];
     } else {
       for (int i = 0; i < count; ++i) drop(ends[i]);
     }
@@ -200,7 +211,8 @@ std::vector<double> are_connected(Vertex n, std::span<const Span> spans,
     }
     if (arrivals[t] == kNone) return false;
     for (Vertex v = t; v != s; v = graph.halves[arrivals[v]].to) {
-      --flows[arrivals[v]], ++flows[graph.halves[arrivals[v]].mate];
+      --flows[arrivals[v]];
+      ++flows[graph.halves[arrivals[v]].mate];
       used.push_back(arrivals[v]);
     }
     return true;

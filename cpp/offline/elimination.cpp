@@ -34,7 +34,10 @@ class Elimination {
     for (const Vertex v : terminals) barred[v] = true;
     std::deque<Vertex> queue;
     const auto enqueue = [&](Vertex v) {
-      if (!barred[v]) barred[v] = true, queue.push_back(v);
+      if (!barred[v]) {
+        barred[v] = true;
+        queue.push_back(v);
+      }
     };
     // Trees and chains go first, before their neighbours' meshes can thicken them.
     for (const std::size_t most : {std::size_t(2), kMostArcs}) {
@@ -74,7 +77,8 @@ class Elimination {
       spokes.clear();
       for (const Arc arc : from) spokes.push_back({arc.to, graph_.edge(arc.slot).weight});
     };
-    list(graph_.in_arcs(v), star_.in), list(graph_.arcs(v), star_.out);
+    list(graph_.in_arcs(v), star_.in);
+    list(graph_.arcs(v), star_.out);
     mesh_.clear();
     if (!Rule::mesh(graph_, star_, mesh_)) return false;
     while (!graph_.arcs(v).empty()) graph_.erase(graph_.arcs(v).back().slot);

@@ -36,7 +36,8 @@ class Calendar {
 }  // namespace
 
 void Recorder::rebuild() {
-  spans_.clear(), asked_.clear();
+  spans_.clear();
+  asked_.clear();
   now_ = 0;
   for (const Slot slot : graph().slots_by_id()) on_insert(slot);
 }
@@ -86,7 +87,8 @@ std::vector<Entry> log_of(std::span<const Span> spans, std::span<const Vertex> a
   for (Time now = 0; now < end; ++now) {
     if (now % 65536 == 65535) checkpoint();
     const auto born = births.at(now), dead = deaths.at(now);
-    std::ranges::sort(born, {}, ends), std::ranges::sort(dead, {}, ends);
+    std::ranges::sort(born, {}, ends);
+    std::ranges::sort(dead, {}, ends);
     auto old = dead.begin();
     for (const std::size_t i : born) {
       while (old != dead.end() && ends(*old) < ends(i)) unmatched.push_back(*old++);

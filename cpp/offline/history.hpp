@@ -39,7 +39,10 @@ class Recorder : public Engine {
   void rebuild() override;
   void on_insert(Slot slot) override;
   void on_delete(Slot slot, const Edge&) override { spans_[slot_to_span_[slot]].died = now_; }
-  void on_set_weight(Slot slot, double) override { on_delete(slot, {}), on_insert(slot); }
+  void on_set_weight(Slot slot, double) override {
+    on_delete(slot, {});
+    on_insert(slot);
+  }
   void on_add_vertex() override {}
   void on_remove_vertex() override {}
   double answer(Vertex s, Vertex t) override;

@@ -17,7 +17,8 @@ void sort_by_weight(std::span<Item> items) {
   const std::size_t half = items.size() / 2;
   std::ranges::nth_element(items, items.begin() + half, {}, &Link::weight);
   checkpoint();
-  sort_by_weight(items.first(half)), sort_by_weight(items.subspan(half));
+  sort_by_weight(items.first(half));
+  sort_by_weight(items.subspan(half));
 }
 
 // Union-find. A root holds minus the size of its tree.
@@ -80,7 +81,10 @@ std::vector<double> forest_weights(Vertex n, std::vector<Span> spans, Time end) 
     for (const Span& span : spans) {
       if (!span.alive(now)) continue;
       const Vertex a = trees.root(span.u), b = trees.root(span.v);
-      if (a != b) trees.join(a, b), weights[now] += span.weight;
+      if (a != b) {
+        trees.join(a, b);
+        weights[now] += span.weight;
+      }
     }
   }
   return weights;

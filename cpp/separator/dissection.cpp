@@ -32,7 +32,10 @@ Effort effort_for(const Piece& piece, Vertex whole_mass) {
 
 // Orders a leaf, or a separator, and returns what is left.
 std::vector<Piece> dissect(const Piece& piece, std::span<Vertex> order) {
-  if (piece.n() <= kLeafSize) return order_leaf(piece, order), std::vector<Piece>();
+  if (piece.n() <= kLeafSize) {
+    order_leaf(piece, order);
+    return std::vector<Piece>();
+  }
   return split(piece, bisect(piece, effort_for(piece, static_cast<Vertex>(order.size()))), order);
 }
 

@@ -100,7 +100,10 @@ class Grouping {
                      std::back_inserter(spare_), std::greater());
       united_.swap(spare_);
     }
-    if (!unused_.empty()) groups_[j].boundary = std::move(unused_.back()), unused_.pop_back();
+    if (!unused_.empty()) {
+      groups_[j].boundary = std::move(unused_.back());
+      unused_.pop_back();
+    }
     groups_[j].boundary = united_;
   }
 

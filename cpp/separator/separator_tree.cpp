@@ -34,7 +34,10 @@ Csr induced(const DynamicGraph& graph, std::span<const Vertex> vertices,
   for (Vertex i = 0; i < std::ssize(vertices); ++i) {
     for_each_neighbour(graph, vertices[i], [&](Vertex to) {
       const Vertex j = vertex_to_local[to];
-      if (j != kNone && last_seen_from[j] != i) pattern.targets.push_back(j), last_seen_from[j] = i;
+      if (j != kNone && last_seen_from[j] != i) {
+        pattern.targets.push_back(j);
+        last_seen_from[j] = i;
+      }
     });
     pattern.offsets.push_back(pattern.targets.size());
   }
@@ -133,7 +136,10 @@ std::vector<Node> SeparatorTree::grow_subtree(std::vector<Vertex> vertices, bool
 }
 
 Node SeparatorTree::new_node() {
-  if (free_nodes_.empty()) return nodes_.emplace_back(), node_count() - 1;
+  if (free_nodes_.empty()) {
+    nodes_.emplace_back();
+    return node_count() - 1;
+  }
   const Node node = free_nodes_.back();
   free_nodes_.pop_back();
   return node;
@@ -200,7 +206,10 @@ std::vector<Vertex> SeparatorTree::order() const {
         if (!joined || placed[b]) continue;
         v = a;
       }
-      if (v < graph_.n() && !placed[v]) order.push_back(v), placed[v] = true;
+      if (v < graph_.n() && !placed[v]) {
+        order.push_back(v);
+        placed[v] = true;
+      }
     }
   }
   std::ranges::reverse(order);

@@ -82,7 +82,10 @@ Point SeparatorTree::add_split(Vertex u, Vertex v, Node node, Changes& changes) 
   changes.grown.push_back({node, column, true});
   splits_[split_index(hidden)] = {u, v, {node, column}};
   pair_to_split_[pair_key(u, v)] = hidden;
-  for (const Vertex end : {u, v}) vertex_to_splits_[end].push_back(hidden), has_splits_[end] = true;
+  for (const Vertex end : {u, v}) {
+    vertex_to_splits_[end].push_back(hidden);
+    has_splits_[end] = true;
+  }
   return hidden;
 }
 
@@ -94,7 +97,10 @@ void SeparatorTree::forget_split(Point hidden) {
   for (const Vertex end : {split.u, split.v}) {
     std::vector<Point>& others = vertex_to_splits_[end];
     std::erase(others, hidden);
-    if (others.empty()) vertex_to_splits_.erase(end), has_splits_[end] = false;
+    if (others.empty()) {
+      vertex_to_splits_.erase(end);
+      has_splits_[end] = false;
+    }
   }
   split.u = split.v = kNone;
 }

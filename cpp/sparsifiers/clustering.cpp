@@ -9,7 +9,10 @@ Clustering::Clustering(const DynamicGraph& graph, KeptEdges& kept, double beta, 
       kept_(kept),
       seed_(seed),
       clusters_(graph, Shifts(seed, 2 * beta / 3), {.per_link = beta / 3}, 0) {
-  for (Vertex v = 0; v < graph.n(); ++v) clusters_.links.add_node(v), moved.add(v);
+  for (Vertex v = 0; v < graph.n(); ++v) {
+    clusters_.links.add_node(v);
+    moved.add(v);
+  }
   clusters_.links.reserve(graph.m());
   for (Slot slot = 0; slot < graph.slot_count(); ++slot) {
     if (graph.edge(slot).alive()) add(slot);
@@ -28,7 +31,10 @@ void Clustering::add(Slot slot) {
                        : clusters_.insert(edge.u, edge.v, slot, edge_priority(seed_, edge.id));
 }
 
-void Clustering::insert(Slot slot) { add(slot), repair(); }
+void Clustering::insert(Slot slot) {
+  add(slot);
+  repair();
+}
 
 void Clustering::erase(Slot slot) {
   if (slot_to_link_[slot] == kNone) return;
@@ -61,7 +67,10 @@ std::int32_t Clustering::radius() const {
   std::vector<std::int32_t> hops(graph_.n(), kNone);
   std::vector<Vertex> queue;
   for (Vertex v = 0; v < graph_.n(); ++v) {
-    if (centre(v) == v) hops[v] = 0, queue.push_back(v);
+    if (centre(v) == v) {
+      hops[v] = 0;
+      queue.push_back(v);
+    }
   }
   for (std::size_t i = 0; i < queue.size(); ++i) {
     const Vertex v = queue[i];

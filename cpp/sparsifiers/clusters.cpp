@@ -38,7 +38,8 @@ void Clusters::build(const History& history) {
     if (links[link].layer == 0 &&
         history.held.contains({name_, graph_.edge(links[link].slot).id})) {
       links.set_layer(link, kHeld);
-      held_.push_back(link), ++held_count_;
+      held_.push_back(link);
+      ++held_count_;
     }
   }
   tree.build(links.nodes());

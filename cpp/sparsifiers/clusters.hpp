@@ -16,7 +16,10 @@ class Account {
  public:
   explicit Account(double allowance) : allowance_(static_cast<std::int64_t>(allowance)) {}
   // Savings are capped at a few builds' worth of a graph of this size.
-  void earn(std::int64_t size) { spent_ = std::max(spent_ - allowance_, {}), cap_ = 32 * size; }
+  void earn(std::int64_t size) {
+    spent_ = std::max(spent_ - allowance_, {});
+    cap_ = 32 * size;
+  }
   void spend(std::int64_t work) { spent_ += work; }
   bool overdrawn() const { return spent_ > cap_ + 4 * allowance_; }
 

@@ -18,10 +18,22 @@ class DenseForest : public Sparsifier {
     sample_.touched.drain([](Slot) {});
   }
 
-  void insert(Slot slot) override { sparsifier_.insert(slot), follow(slot); }
-  void erase(Slot slot) override { sparsifier_.erase(slot), follow(slot); }
-  void reweight(Slot slot, double old) override { sparsifier_.reweight(slot, old), follow(slot); }
-  void save(History& history) const override { sparsifier_.save(history), forest_.save(history); }
+  void insert(Slot slot) override {
+    sparsifier_.insert(slot);
+    follow(slot);
+  }
+  void erase(Slot slot) override {
+    sparsifier_.erase(slot);
+    follow(slot);
+  }
+  void reweight(Slot slot, double old) override {
+    sparsifier_.reweight(slot, old);
+    follow(slot);
+  }
+  void save(History& history) const override {
+    sparsifier_.save(history);
+    forest_.save(history);
+  }
 
  private:
   void follow(Slot updated) {

@@ -128,7 +128,8 @@ bool LowStretchForest::lift(std::size_t index, Link link) {
   Level& next = levels_[index + 1];
   const Link above = add(next, u, v, record.slot);
   clusters.links.set_above(link, above);
-  next.unplaced.add(above), next.changed = true;
+  next.unplaced.add(above);
+  next.changed = true;
   return true;
 }
 
@@ -160,7 +161,8 @@ void LowStretchForest::refresh(std::span<const Slot> slots) {
     const Edge& edge = graph_.edge(slot);
     if (!make_room(0, scale_of(edge.weight))) return build({});
     slot_to_link_[slot] = add(levels_[0], edge.u, edge.v, slot);
-    levels_[0].unplaced.add(slot_to_link_[slot]), levels_[0].changed = true;
+    levels_[0].unplaced.add(slot_to_link_[slot]);
+    levels_[0].changed = true;
   }
   for (std::size_t index = 0; index < levels_.size(); ++index) {
     if (!std::exchange(levels_[index].changed, false)) break;

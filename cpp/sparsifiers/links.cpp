@@ -12,7 +12,10 @@ Node Links::add_node(Vertex vertex) {
 
 void Links::index() {
   std::vector<std::int32_t> degree(nodes());
-  for (const Record& record : records_) ++degree[record.u], ++degree[record.v];
+  for (const Record& record : records_) {
+    ++degree[record.u];
+    ++degree[record.v];
+  }
   ends_.resize(nodes());
   for (Node node = 0; node < nodes(); ++node) ends_[node].reserve(degree[node]);
   for (Link link = 0; link < link_count(); ++link) {

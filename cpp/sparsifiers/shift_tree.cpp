@@ -24,7 +24,8 @@ void ShiftTree::build(Node nodes) {
   for (Node node = 0; node < nodes; ++node) seeds_.push_back({places_[node].label, node});
   spread();
   moved_.assign(nodes, false);
-  seeds_.shrink_to_fit(), queue_.shrink_to_fit();
+  seeds_.shrink_to_fit();
+  queue_.shrink_to_fit();
   work_ = 0;
 }
 
@@ -44,7 +45,10 @@ void ShiftTree::note_deletion(Link link) {
 std::span<const Links::End> ShiftTree::scan(Node node) {
   const auto ends = links_.ends(node);
   work_ += std::ssize(ends) + 1;
-  if ((unchecked_work_ += std::ssize(ends) + 16) > 1 << 19) unchecked_work_ = 0, checkpoint();
+  if ((unchecked_work_ += std::ssize(ends) + 16) > 1 << 19) {
+    unchecked_work_ = 0;
+    checkpoint();
+  }
   return ends;
 }
 
@@ -97,7 +101,8 @@ void ShiftTree::in_label_order(Action&& action) {
     const Visit visit = from_seeds ? seeds_[seed++] : queue_[queued++];
     if (!outdated(visit)) action(visit.node, visit.label);
   }
-  seeds_.clear(), queue_.clear();
+  seeds_.clear();
+  queue_.clear();
 }
 
 // An orphan that finds another parent keeps its label. Otherwise its children become orphans.

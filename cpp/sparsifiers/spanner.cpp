@@ -11,7 +11,11 @@ Spanner::Plan plan_for(double stretch, double n) {
   double least = INFINITY;
   for (std::int32_t k = 2; k <= std::min(plan.exact_k, 64); ++k) {
     const double ratio = stretch / (2 * k - 1), size = std::pow(n, 1.0 / k) / std::log(ratio);
-    if (ratio >= 1.1 && size < least) least = size, plan.ranged_k = k, plan.ratio = ratio;
+    if (ratio >= 1.1 && size < least) {
+      least = size;
+      plan.ranged_k = k;
+      plan.ratio = ratio;
+    }
   }
   return plan;
 }
@@ -123,7 +127,10 @@ void Spanner::erase(Slot slot) {
 }
 
 void Spanner::reweight(Slot slot, double old_weight) {
-  if (class_of(old_weight) != class_of(graph_.edge(slot).weight)) erase(slot), insert(slot);
+  if (class_of(old_weight) != class_of(graph_.edge(slot).weight)) {
+    erase(slot);
+    insert(slot);
+  }
 }
 
 void Spanner::resize() {

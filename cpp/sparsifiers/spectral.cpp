@@ -80,7 +80,8 @@ void SpectralSparsifier::add_surplus(Level& level, Link link, double sizes) {
   const double change = sizes * home.size;
   std::vector<double>& surplus = level.node_to_surplus;
   surplus.resize(level.bundle.links.nodes());
-  surplus[record.u] += change, surplus[record.v] += change;
+  surplus[record.u] += change;
+  surplus[record.v] += change;
   if (home.paired) level.pair_to_surplus[pair_key(record.u, record.v)] += change;
 }
 
@@ -125,7 +126,10 @@ bool SpectralSparsifier::turn_coin(std::int32_t index, Node node, Node other, do
     const double change = sizes * home.size;
     const double curvature = 2 * kVertexBalance + home.paired * kPairBalance;
     const double rise = change * (2 * lean(level, end.link) + change * curvature);
-    if (rise < least - 1e-6) least = rise, best = end.link;
+    if (rise < least - 1e-6) {
+      least = rise;
+      best = end.link;
+    }
   }
   if (best == kNone) return false;
   add_surplus(level, best, sizes);
@@ -184,7 +188,9 @@ void SpectralSparsifier::build(const History& history) {
     std::vector<Slot>& next = level_to_slots[index + 1];
     next.insert(next.begin(), sampled.begin(), sampled.end());
   }
-  built_edges_ = graph_.m(), built_size_ = kept_.size(), updates_done_ = 0;
+  built_edges_ = graph_.m();
+  built_size_ = kept_.size();
+  updates_done_ = 0;
 }
 
 // Link i is made for slots[i]. Returns the edges that go on, which become the first links above.
@@ -278,7 +284,8 @@ void SpectralSparsifier::add(Slot slot) {
   const bool hold = account_.overdrawn();
   slot_to_home_[slot].link = add_link(index, slot, hold ? kHeld : bundle_size_);
   if (hold) {
-    kept_.keep(slot), ++held_count_;
+    kept_.keep(slot);
+    ++held_count_;
   } else {
     settle(index, index, slot_to_home_[slot].link);
   }
@@ -299,8 +306,10 @@ void SpectralSparsifier::resize_coins(Slot slot) {
     Level& level = levels_.at(index);
     const Links::Record& record = level.bundle.links[link];
     if (record.layer != level.bundle.rest()) break;
-    home.size = old_size, withdraw(index, link);
-    home.size = size, add_surplus(level, link, gain(record.above != kNone));
+    home.size = old_size;
+    withdraw(index, link);
+    home.size = size;
+    add_surplus(level, link, gain(record.above != kNone));
     link = record.above;
   }
   home.size = size;
@@ -317,11 +326,17 @@ bool SpectralSparsifier::rebuilt() {
 }
 
 void SpectralSparsifier::insert(Slot slot) {
-  if (!rebuilt()) add(slot), rebalance();
+  if (!rebuilt()) {
+    add(slot);
+    rebalance();
+  }
 }
 
 void SpectralSparsifier::erase(Slot slot) {
-  if (!rebuilt()) remove(slot), rebalance();
+  if (!rebuilt()) {
+    remove(slot);
+    rebalance();
+  }
 }
 
 void SpectralSparsifier::reweight(Slot slot, double old_weight) {
@@ -330,7 +345,8 @@ void SpectralSparsifier::reweight(Slot slot, double old_weight) {
   if (weight != 0 && old_weight != 0 && level_of(weight) == level_of(old_weight)) {
     resize_coins(slot);
   } else {
-    remove(slot), add(slot);
+    remove(slot);
+    add(slot);
   }
   rebalance();
 }
@@ -344,9 +360,11 @@ void SpectralSparsifier::save(History& history) const {
     std::int32_t layer = bundle_size_, rounds = 0;
     for (; link != kNone; rounds += link != kNone) {
       const Links::Record& record = levels_.at(index + rounds).bundle.links[link];
-      layer = record.layer, link = record.above;
+      layer = record.layer;
+      link = record.above;
     }
-    history.rounds.push_back(rounds), history.layers.push_back(layer);
+    history.rounds.push_back(rounds);
+    history.layers.push_back(layer);
   }
 }
 

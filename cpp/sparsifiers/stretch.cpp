@@ -49,7 +49,8 @@ double path_length(const std::vector<Ancestry>& tree, Vertex u, Vertex v) {
   while (u != v) {
     if (tree[u].depth == 0) return INFINITY;
     const bool far = tree[u].jump != tree[v].jump;
-    climb(u, far), climb(v, far);
+    climb(u, far);
+    climb(v, far);
   }
   return length;
 }

@@ -33,7 +33,8 @@ void SubgraphEngine::list(Slot slot, Listing& listing) const {
   const Edge& edge = graph().edge(slot);
   const double factor = kept_.factor(slot);
   listing.ids.push_back(edge.id);
-  listing.tails.push_back(edge.u), listing.heads.push_back(edge.v);
+  listing.tails.push_back(edge.u);
+  listing.heads.push_back(edge.v);
   listing.weights.push_back(resistive_ ? edge.weight / factor : edge.weight * factor);
 }
 

@@ -56,7 +56,8 @@ void Engine::check_weight(double weight) const {
 
 // The edge that a deletion or weight change means. Among equals it is the newest.
 Slot Engine::choose(const Entry& entry) const {
-  check_vertex(entry.u), check_vertex(entry.v);
+  check_vertex(entry.u);
+  check_vertex(entry.v);
   const bool by_weight = entry.kind == Kind::kDelete && !std::isnan(entry.weight);
   Slot chosen = kNone;
   for (Slot slot = graph_.find(entry.u, entry.v); slot != kNone;
@@ -102,7 +103,10 @@ EdgeId Engine::change(const Entry& entry, bool notify) {
     const Slot slot = graph_.insert(entry.u, entry.v, entry.weight, next_id);
     journal_.push_back({Undo::kInserted, slot, entry.u, entry.v, entry.weight, next_id});
     if (notify) on_insert(slot);
-    if (!rules.keeps_edges) graph_.erase(slot), journal_.pop_back();
+    if (!rules.keeps_edges) {
+      graph_.erase(slot);
+      journal_.pop_back();
+    }
     return next_id++;
   }
   const bool deletion = entry.kind == Kind::kDelete;
@@ -160,7 +164,8 @@ void Engine::all_or_nothing(Work&& work) {
     work();
   } catch (...) {
     stale_ |= notified_;
-    undo_to(mark, false), next_id = first_id;
+    undo_to(mark, false);
+    next_id = first_id;
     if (what_if_marks_.empty()) journal_ = std::vector<Undo>();  // which frees its memory
     throw;
   }
@@ -171,14 +176,22 @@ void Engine::all_or_nothing(Work&& work) {
 
 EdgeId Engine::update(const Entry& entry) {
   EdgeId id = kNone;
-  use([&] { all_or_nothing([&] { id = change(entry, true), on_settle(); }); });
+  use([&] {
+    all_or_nothing([&] {
+      id = change(entry, true);
+      on_settle();
+    });
+  });
   return id;
 }
 
 void Engine::check_question(const Entry& entry) const {
   const bool pair = entry.kind == Kind::kAskPair;
   if (!(pair ? rules.pair_questions : rules.whole_questions)) throw Refusal{"unsupported_question"};
-  if (pair) check_vertex(entry.u), check_vertex(entry.v);
+  if (pair) {
+    check_vertex(entry.u);
+    check_vertex(entry.v);
+  }
 }
 
 // Runs a batch on the graph alone and takes it back. Returns the number of its questions.
@@ -200,7 +213,8 @@ std::size_t Engine::rehearse(const Batch& batch) {
       if (entry.kind < Kind::kAskPair) {
         change(entry, false);
       } else {
-        check_question(entry), ++questions;
+        check_question(entry);
+        ++questions;
       }
     }
   } catch (Refusal& refusal) {
@@ -269,7 +283,11 @@ void Engine::end_what_if() {
 }
 
 double Engine::query(Vertex s, Vertex t) {
-  return use([&] { return check_vertex(s), check_vertex(t), answer(s, t); });
+  return use([&] {
+    check_vertex(s);
+    check_vertex(t);
+    return answer(s, t);
+  });
 }
 
 double Engine::query_whole() {
@@ -282,7 +300,8 @@ std::vector<double> Engine::query_many(std::span<const Vertex> sources,
   std::vector<double> answers(sources.size());
   use([&] {
     for (std::size_t i = 0; i < sources.size(); ++i) {
-      check_vertex(sources[i]), check_vertex(targets[i]);
+      check_vertex(sources[i]);
+      check_vertex(targets[i]);
     }
     answer_many(sources, targets, answers);
   });

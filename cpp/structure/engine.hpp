@@ -71,7 +71,10 @@ class Engine {
   template <class Work>
   decltype(auto) use(Work&& work) {
     const Exclusive exclusive(busy_);
-    if (stale_) rebuild(), stale_ = false;
+    if (stale_) {
+      rebuild();
+      stale_ = false;
+    }
     try {
       return work();
     } catch (const Refusal&) {

@@ -16,11 +16,15 @@ FlowFloor::FlowFloor(std::span<const Link> links) {
   Vertex n = 0;
   for (const Link& link : links) n = std::max({n, link.u + 1, link.v + 1});
   std::vector<std::size_t> starts(n + 2);
-  for (const Link& link : links) ++starts[link.u + 2], ++starts[link.v + 2];
+  for (const Link& link : links) {
+    ++starts[link.u + 2];
+    ++starts[link.v + 2];
+  }
   std::partial_sum(starts.begin(), starts.end(), starts.begin());
   std::vector<std::pair<Vertex, double>> arcs(2 * links.size());
   for (const auto& [u, v, capacity] : links) {
-    arcs[starts[u + 1]++] = {v, capacity}, arcs[starts[v + 1]++] = {u, capacity};
+    arcs[starts[u + 1]++] = {v, capacity};
+    arcs[starts[v + 1]++] = {u, capacity};
   }
   std::vector<double> attachments(n);
   std::vector<bool> visited(n);
@@ -49,7 +53,10 @@ void FlowFloor::insert(Link link) {
     if (Random::scramble(u) > Random::scramble(v)) std::swap(u, v);
     // u keeps the wider of its two edges. The narrower one moves to the far end of the wider.
     Place& place = places_[u];
-    if (place.width < width) std::swap(place.parent, v), std::swap(place.width, width);
+    if (place.width < width) {
+      std::swap(place.parent, v);
+      std::swap(place.width, width);
+    }
     u = place.parent;
   }
 }

@@ -56,7 +56,8 @@ FlowTree::FlowTree(std::shared_ptr<const FlowTree> below, std::span<const Link> 
     if (old.parent == kRoot) continue;
     piece.push_back({i, position(nodes, old.parent), old.capacity});
     Place& parent = edit(old.parent);
-    parent.children.add(-old.capacity), --parent.child_count;
+    parent.children.add(-old.capacity);
+    --parent.child_count;
   }
   hang(build_hierarchy(Vertex(nodes.size()), piece), nodes);
 }
@@ -72,7 +73,8 @@ void FlowTree::hang(const Hierarchy& hierarchy, std::span<const Node> leaves) {
     place.parent = hierarchy.parents[i] == kNone ? kRoot : node(hierarchy.parents[i]);
     place.capacity = hierarchy.capacities[i];
     Place& parent = edit(place.parent);
-    parent.children.add(place.capacity), ++parent.child_count;
+    parent.children.add(place.capacity);
+    ++parent.child_count;
   }
 }
 
@@ -131,7 +133,10 @@ Node FlowTree::bottleneck(Node s, Node t) const {
   for (double least = kInfinity; s != t;) {
     Node& lower = s < t ? s : t;
     const Place& place = at(lower);
-    if (place.capacity < least) least = place.capacity, narrowest = lower;
+    if (place.capacity < least) {
+      least = place.capacity;
+      narrowest = lower;
+    }
     lower = place.parent;
   }
   return narrowest;
@@ -218,7 +223,8 @@ std::vector<Vertex> FlowTree::sparsest_side(Vertex n) const {
     sizes[tree.parents[v]] += sizes[v];
     const double pairs = sizes[v] * (n - sizes[v]);
     if (pairs > 0 && tree.capacities[v] / pairs < least) {
-      least = tree.capacities[v] / pairs, best = v;
+      least = tree.capacities[v] / pairs;
+      best = v;
     }
   }
   return vertices_under(tree, n, best);

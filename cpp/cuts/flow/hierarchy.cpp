@@ -20,7 +20,8 @@ struct Dendrogram {
 
   Vertex join(Vertex a, Vertex b) {
     const Vertex node = parents[a] = parents[b] = Vertex(parents.size());
-    parents.push_back(kNone), sizes.push_back(sizes[a] + sizes[b]);
+    parents.push_back(kNone);
+    sizes.push_back(sizes[a] + sizes[b]);
     return node;
   }
 };
@@ -57,7 +58,8 @@ void merge_round(Dendrogram& tree, std::vector<Link>& links, std::vector<Vertex>
     for (Vertex* end : {&link.u, &link.v}) {
       const Vertex leader = find(*end);
       if (renumbered[leader] == kNone) {
-        renumbered[leader] = Vertex(nodes.size()), nodes.push_back(cluster_to_node[leader]);
+        renumbered[leader] = Vertex(nodes.size());
+        nodes.push_back(cluster_to_node[leader]);
       }
       *end = renumbered[leader];
     }

@@ -36,7 +36,8 @@ void MaxFlowEngine::reset(Slot slot) {
 
 void MaxFlowEngine::begin_phase() {
   if (next_mark_ + 2 * std::uint64_t(graph().n()) + 4 > std::numeric_limits<Mark>::max()) {
-    std::ranges::fill(marks_, 0), std::ranges::fill(cursors_, Cursor{});
+    std::ranges::fill(marks_, 0);
+    std::ranges::fill(cursors_, Cursor{});
     next_mark_ = 2;
   }
   first_mark_ = next_mark_;
@@ -58,12 +59,14 @@ bool MaxFlowEngine::trace(Side side) {
       const Arc arc = i < leaving.size() ? leaving[i] : entering[i - leaving.size()];
       const Way step = outwards(side, v, arc) ^ 1;
       if (marks_[arc.to] != wanted || residuals_[step] <= 0) continue;
-      vertices.push_back(arc.to), ways.push_back(step);
+      vertices.push_back(arc.to);
+      ways.push_back(step);
       break;
     }
     if (cursor.arc < arcs) continue;
     if (ways.empty()) return false;
-    vertices.pop_back(), ways.pop_back();
+    vertices.pop_back();
+    ways.pop_back();
     ++cursors_[vertices.back()].arc;
   }
   return true;
@@ -71,11 +74,16 @@ bool MaxFlowEngine::trace(Side side) {
 
 // Sends all that the layers can carry over an edge from a vertex of `side` to one of the other.
 void MaxFlowEngine::augment_over(Side side, Vertex near, Vertex far, Way bridge) {
-  trails_[side].vertices.assign(1, near), trails_[1 - side].vertices.assign(1, far);
+  trails_[side].vertices.assign(1, near);
+  trails_[1 - side].vertices.assign(1, far);
   for (Trail& trail : trails_) trail.ways.clear();
   const auto send = [&](Way over, double amount) {
-    residuals_[over] -= amount, residuals_[over ^ 1] += amount;
-    if (!slot_is_used_[over / 2]) slot_is_used_[over / 2] = true, used_.push_back(over / 2);
+    residuals_[over] -= amount;
+    residuals_[over ^ 1] += amount;
+    if (!slot_is_used_[over / 2]) {
+      slot_is_used_[over / 2] = true;
+      used_.push_back(over / 2);
+    }
   };
   while (residuals_[bridge] > 0 && trace(side) && trace(Side(1 - side))) {
     // The least residual becomes exactly zero, so real capacities need no tolerance.
@@ -93,7 +101,10 @@ void MaxFlowEngine::augment_over(Side side, Vertex near, Vertex far, Way bridge)
       ways.erase(full, ways.end());
       vertices.resize(ways.size() + 1);
     }
-    if (work_ > kWorkPerCheckpoint) work_ = 0, checkpoint();
+    if (work_ > kWorkPerCheckpoint) {
+      work_ = 0;
+      checkpoint();
+    }
   }
 }
 
@@ -145,7 +156,10 @@ MaxFlowEngine::Side MaxFlowEngine::saturate(Vertex s, Vertex t) {
     Side side;
     bool met;
     do {
-      if (work_ > kWorkPerCheckpoint) work_ = 0, checkpoint();
+      if (work_ > kWorkPerCheckpoint) {
+        work_ = 0;
+        checkpoint();
+      }
       side = searches_[kSource].arcs <= searches_[kSink].arcs ? kSource : kSink;
       for (const Side each : {kSource, kSink}) {
         if (searches_[each].open_ways == 0) side = each;
@@ -153,7 +167,10 @@ MaxFlowEngine::Side MaxFlowEngine::saturate(Vertex s, Vertex t) {
       met = grow(side);
     } while (!met && searches_[side].frontier < searches_[side].reached.size());
     if (met) continue;
-    for (const Slot slot : used_) reset(slot), slot_is_used_[slot] = false;
+    for (const Slot slot : used_) {
+      reset(slot);
+      slot_is_used_[slot] = false;
+    }
     used_.clear();
     return side;
   }
@@ -190,7 +207,8 @@ double MaxFlowEngine::answer(Vertex s, Vertex t) {
 }
 
 std::vector<Vertex> MaxFlowEngine::cut_side(Vertex s, Vertex t) {
-  check_vertex(s), check_vertex(t);
+  check_vertex(s);
+  check_vertex(t);
   if (s == t) throw Refusal{"same_vertex"};
   return searches_[saturate(s, t)].reached;
 }
@@ -201,7 +219,10 @@ double MaxFlowEngine::cut_capacity(std::span<const Vertex> vertices) {
   std::vector<Vertex>& inside = searches_[kSource].reached;
   inside.clear();
   for (const Vertex v : vertices) {
-    if (marks_[v] < first_mark_) marks_[v] = mark(kSource, 0), inside.push_back(v);
+    if (marks_[v] < first_mark_) {
+      marks_[v] = mark(kSource, 0);
+      inside.push_back(v);
+    }
   }
   double value = 0;
   for_each_crossing(kSource, [&](Slot slot) { value += graph().edge(slot).weight; });

@@ -43,8 +43,14 @@ class MaxFlowEngine : public Engine {
   void on_insert(Slot slot) override;
   void on_delete(Slot, const Edge&) override {}
   void on_set_weight(Slot slot, double) override { reset(slot); }
-  void on_add_vertex() override { marks_.push_back(0), cursors_.push_back({}); }
-  void on_remove_vertex() override { marks_.pop_back(), cursors_.pop_back(); }
+  void on_add_vertex() override {
+    marks_.push_back(0);
+    cursors_.push_back({});
+  }
+  void on_remove_vertex() override {
+    marks_.pop_back();
+    cursors_.pop_back();
+  }
   double answer(Vertex s, Vertex t) override;
 
   static Way way(Slot slot, Vertex from, Vertex to) { return 2 * Way(slot) + (from > to); }

@@ -30,7 +30,10 @@ void LimitedCutEngine::mark() {
 }
 
 void LimitedCutEngine::rebuild() {
-  if (mark_) mark_->certificate.restore(certificate_), thinned_size_ = mark_->thinned_size;
+  if (mark_) {
+    mark_->certificate.restore(certificate_);
+    thinned_size_ = mark_->thinned_size;
+  }
   commit();
   CutEngine::rebuild();
 }
@@ -41,7 +44,10 @@ void LimitedCutEngine::on_insert(Slot slot) {
   if (edge.u != edge.v && edge.weight > 0) take({edge.u, edge.v, edge.weight});
 }
 
-void LimitedCutEngine::take(const WeightedEdge& edge) { make_room(), keep(edge); }
+void LimitedCutEngine::take(const WeightedEdge& edge) {
+  make_room();
+  keep(edge);
+}
 
 // Thins the list each time it has doubled, which is O(log n) work for each insertion. While no
 // edge can be spare and few are parallel, there is nothing to gain.
@@ -70,7 +76,8 @@ void StreamingCutEngine::mark() {
 void StreamingCutEngine::rebuild() {
   if (sample_mark_) {
     sample_mark_->reservoir.restore(reservoir);
-    random = sample_mark_->random, level = sample_mark_->level;
+    random = sample_mark_->random;
+    level = sample_mark_->level;
     level_to_tied = std::move(sample_mark_->level_to_tied);
   }
   LimitedCutEngine::rebuild();

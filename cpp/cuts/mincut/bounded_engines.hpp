@@ -46,8 +46,14 @@ class LimitedCutEngine : public CutEngine {
 
  protected:
   void rebuild() override;
-  void on_add_vertex() override { mark(), CutEngine::on_add_vertex(); }
-  void on_settle() override { value(), commit(); }
+  void on_add_vertex() override {
+    mark();
+    CutEngine::on_add_vertex();
+  }
+  void on_settle() override {
+    value();
+    commit();
+  }
   virtual void mark();
   virtual void commit() { mark_.reset(); }
 
@@ -98,10 +104,16 @@ class StreamingCutEngine final : public LimitedCutEngine {
 
   void rebuild() override;
   void mark() override;
-  void commit() override { LimitedCutEngine::commit(), sample_mark_.reset(); }
+  void commit() override {
+    LimitedCutEngine::commit();
+    sample_mark_.reset();
+  }
   void take(const WeightedEdge& edge) override;
   void on_add_vertex() override;
-  void on_settle() override { lower_rate(), commit(); }
+  void on_settle() override {
+    lower_rate();
+    commit();
+  }
   double answer_whole() override;
   void lower_rate();
   void enter_level(int next);

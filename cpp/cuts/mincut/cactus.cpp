@@ -15,7 +15,10 @@ class Triangles {
   Triangles(const Network& network, const NestedCuts& cuts)
       : network_(network), sides_(cuts.parents.size()), layout_(network.n()), places_(network.n()) {
     const Node top = Node(sides_.size()) - 1;
-    for (const Node node : cuts.vertex_to_node) ++sides_[node].own, ++sides_[node].size;
+    for (const Node node : cuts.vertex_to_node) {
+      ++sides_[node].own;
+      ++sides_[node].size;
+    }
     for (Node node = 0; node < top; ++node) {
       Side& parent = sides_[cuts.parents[node]];
       parent.size += sides_[node].size;

@@ -77,14 +77,21 @@ void Contraction::add_vertex() {
   witnesses_.add_vertex();
   if (v > 0) witnesses_.adopt({&v, 1}, 0);
   if (components_) components_->add();
-  if (small_) vertex_to_small_.push_back(small_->n()), small_->add_vertex(kOrdinaryKey);
-  value_ = 0, cactus_.reset();
+  if (small_) {
+    vertex_to_small_.push_back(small_->n());
+    small_->add_vertex(kOrdinaryKey);
+  }
+  value_ = 0;
+  cactus_.reset();
 }
 
 void Contraction::remove_last_vertex() {
   witnesses_.remove_last_vertex();
   network_.remove_last_vertex();
-  value_ = 0, cactus_.reset(), components_.reset(), small_.reset();
+  value_ = 0;
+  cactus_.reset();
+  components_.reset();
+  small_.reset();
 }
 
 bool Contraction::is_attained() const {
@@ -140,7 +147,8 @@ bool Contraction::rebuild_partly() {
   for (const Vertex small : vertex_to_small_)
     vertex_to_node.push_back(cactus.vertex_to_node[small]);
   cactus.vertex_to_node = std::move(vertex_to_node);
-  value_ = found, has_every_cut_ = true;
+  value_ = found;
+  has_every_cut_ = true;
   cactus_.emplace(std::move(cactus));
   return true;
 }
@@ -167,10 +175,12 @@ const std::vector<Vertex>& Contraction::side() {
   std::vector<std::int32_t> vertex_to_part;
   std::int32_t part;
   if (value_ == 0) {
-    vertex_to_part = components_->numbering(), part = components_->count() - 1;
+    vertex_to_part = components_->numbering();
+    part = components_->count() - 1;
   } else {
     Cactus cactus = cactus_->current();
-    vertex_to_part = std::move(cactus.vertex_to_node), part = cactus.cycle_nodes.back();
+    vertex_to_part = std::move(cactus.vertex_to_node);
+    part = cactus.cycle_nodes.back();
   }
   std::vector<Vertex> side;
   for (Vertex v = 0; v < network_.n(); ++v) {

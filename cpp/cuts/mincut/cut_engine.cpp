@@ -32,7 +32,10 @@ Units CutEngine::to_units(double weight) {
 double CutEngine::least_degree() const {
   std::vector<double> degrees(graph().n());
   for_each_edge([&](const WeightedEdge& edge) {
-    if (edge.u != edge.v) degrees[edge.u] += edge.weight, degrees[edge.v] += edge.weight;
+    if (edge.u != edge.v) {
+      degrees[edge.u] += edge.weight;
+      degrees[edge.v] += edge.weight;
+    }
   });
   double least = kNoLimit;
   for (const double degree : degrees) {
@@ -54,7 +57,8 @@ Network CutEngine::make_network() {
   for_each_edge([&](const WeightedEdge& edge) {
     if (!counts(edge)) return;
     const std::size_t i = --starts[std::min(edge.u, edge.v)];
-    heads[i] = std::max(edge.u, edge.v), weights[i] = edge.weight;
+    heads[i] = std::max(edge.u, edge.v);
+    weights[i] = edge.weight;
   });
 
   std::vector<Network::Load> loads;
@@ -70,14 +74,19 @@ Network CutEngine::make_network() {
       if (slot < first) {
         slot = Slot(loads.size());
         loads.emplace_back();
-        tails[slot] = u, heads[slot] = v;
+        tails[slot] = u;
+        heads[slot] = v;
       }
       const Units capacity = to_units(weights[i]);
-      loads[slot].capacity += capacity, degrees[u] += capacity, degrees[v] += capacity;
+      loads[slot].capacity += capacity;
+      degrees[u] += capacity;
+      degrees[v] += capacity;
     }
   }
   const std::size_t m = loads.size();
-  tails.resize(m), heads.resize(m), weights.resize(m);
+  tails.resize(m);
+  heads.resize(m);
+  weights.resize(m);
   return {DynamicGraph(n, false, tails, heads, weights, std::vector<EdgeId>(m)), std::move(loads),
           std::move(degrees)};
 }

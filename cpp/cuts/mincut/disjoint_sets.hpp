@@ -12,7 +12,10 @@ class DisjointSets {
   explicit DisjointSets(std::int32_t items) : parents_(items, -1), count_(items) {}
 
   std::int32_t count() const { return count_; }
-  void add() { parents_.push_back(-1), ++count_; }
+  void add() {
+    parents_.push_back(-1);
+    ++count_;
+  }
 
   std::int32_t find(std::int32_t item) {
     for (; parents_[item] >= 0; item = parents_[item]) {
@@ -25,7 +28,9 @@ class DisjointSets {
   std::int32_t unite(std::int32_t a, std::int32_t b) {
     if ((a = find(a)) == (b = find(b))) return a;
     if (parents_[a] > parents_[b]) std::swap(a, b);
-    parents_[a] += parents_[b], parents_[b] = a, --count_;
+    parents_[a] += parents_[b];
+    parents_[b] = a;
+    --count_;
     return a;
   }
 

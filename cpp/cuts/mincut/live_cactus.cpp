@@ -47,7 +47,10 @@ void LiveCactus::pinch(Position outer, Position inner) {
   std::swap(places_[outer].next, places_[inner].next);
 
   Position p = places_[outer].next, q = places_[inner].next;
-  while (p != outer && q != inner) p = places_[p].next, q = places_[q].next;
+  while (p != outer && q != inner) {
+    p = places_[p].next;
+    q = places_[q].next;
+  }
   const Position shorter = q == inner ? inner : outer;
   const std::int32_t old_cycle = places_[outer].cycle;
   const auto new_cycle = std::int32_t(cycle_to_top_.size());

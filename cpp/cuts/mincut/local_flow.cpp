@@ -50,7 +50,8 @@ void LocalFlow::push_paths(Units target, Current current, Spend spend, Skip skip
     if (is_sink(at)) {
       const Units amount = std::ranges::min(path_, {}, &Passage::amount).amount;
       for (const Passage& step : path_) {
-        push(step.from, step.arc, amount), spend(step.from, amount);
+        push(step.from, step.arc, amount);
+        spend(step.from, amount);
         visits_[step.from].on_path = false;
       }
       value_ += amount;
@@ -78,7 +79,8 @@ void LocalFlow::salvage(std::span<Passage> passages) {
   for (std::int32_t i = 0; i < std::ssize(passages); ++i) {
     Visit& visit = visits_[passages[i].from];
     next_passage_[i] = visit.stamp == stamp ? visit.cursor : kNone;
-    visit.stamp = stamp, visit.cursor = i;
+    visit.stamp = stamp;
+    visit.cursor = i;
   }
   const auto skip = [&](Vertex v) { visits_[v].cursor = next_passage_[visits_[v].cursor]; };
   const auto current = [&](Vertex v) {
@@ -126,7 +128,9 @@ void LocalFlow::search_from(Arc first, Units target) {
   queue_.clear();
   const auto reach = [&](Vertex from, Arc arc) {
     Visit& visit = visits_[arc.to];
-    visit.stamp = stamp, visit.parent = from, visit.slot = arc.slot;
+    visit.stamp = stamp;
+    visit.parent = from;
+    visit.slot = arc.slot;
     queue_.push_back(arc.to);
     return drain(arc.to, target);
   };

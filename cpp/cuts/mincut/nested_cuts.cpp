@@ -57,7 +57,8 @@ class Nester {
   bool open(Vertex v) {
     const auto position = std::int32_t(open_.size());
     marks_[v] = {source_, kOpen, position, position, 0};
-    open_.push_back(v), path_.push_back(v);
+    open_.push_back(v);
+    path_.push_back(v);
     flow_.charge(network_.links.arcs(v).size());
     return std::ranges::none_of(network_.links.arcs(v), [&](Arc arc) {
       return flow_.is_sink(arc.to) && network_.residual(v, arc) > 0;
@@ -88,7 +89,8 @@ class Nester {
       }
     }
     for (const Vertex v : open_) marks_[v].state = kEscapes;
-    open_.clear(), path_.clear();
+    open_.clear();
+    path_.clear();
   }
 
   void close_component(std::int32_t position) {

@@ -42,8 +42,16 @@ struct Network {
     return from < arc.to ? load.capacity - load.flow : load.capacity + load.flow;
   }
 
-  void add_vertex(Key key) { links.add_vertex(), degrees.push_back(0), keys.push_back(key); }
-  void remove_last_vertex() { links.remove_last_vertex(), degrees.pop_back(), keys.pop_back(); }
+  void add_vertex(Key key) {
+    links.add_vertex();
+    degrees.push_back(0);
+    keys.push_back(key);
+  }
+  void remove_last_vertex() {
+    links.remove_last_vertex();
+    degrees.pop_back();
+    keys.pop_back();
+  }
 
   // Adds to the capacity between two distinct vertices, and returns the slot that the link has or,
   // if nothing is left of it, had.
@@ -52,7 +60,8 @@ struct Network {
     if (slot == kNone) slot = links.insert(u, v, 0, 0);
     if (slot == std::ssize(loads)) loads.emplace_back();
     if ((loads[slot].capacity += change) == 0) links.erase(slot);
-    degrees[u] += change, degrees[v] += change;
+    degrees[u] += change;
+    degrees[v] += change;
     return slot;
   }
 };

@@ -24,7 +24,8 @@ class Forests {
       Vertex* parents = &parents_[forest * n_];
       Vertex a = find(forest, u), b = find(forest, v);
       if (parents[a] > parents[b]) std::swap(a, b);
-      parents[a] += parents[b], parents[b] = a;
+      parents[a] += parents[b];
+      parents[b] = a;
     }
     return true;
   }

@@ -35,7 +35,10 @@ template <class Weight>
 std::vector<EdgeOf<Weight>> sparse_certificate(Vertex n, std::span<const EdgeOf<Weight>> edges,
                                                Weight limit, DisjointSets* tied) {
   std::vector<std::size_t> starts(n + 1);
-  for (const EdgeOf<Weight>& edge : edges) ++starts[edge.u], ++starts[edge.v];
+  for (const EdgeOf<Weight>& edge : edges) {
+    ++starts[edge.u];
+    ++starts[edge.v];
+  }
   std::partial_sum(starts.begin(), starts.end(), starts.begin());
   std::vector<std::uint32_t> incident(2 * edges.size());
   for (std::uint32_t i = 0; i < edges.size(); ++i) {
@@ -60,7 +63,8 @@ std::vector<EdgeOf<Weight>> sparse_certificate(Vertex n, std::span<const EdgeOf<
       const std::size_t first = kept.size();
       next_in_chain.clear();
       const auto extend = [&](Vertex v) {
-        kept.push_back({u, v, 0}), next_in_chain.push_back(0);
+        kept.push_back({u, v, 0});
+        next_in_chain.push_back(0);
         return kept.size();
       };
       for (std::size_t i = starts[u]; i < starts[u + 1]; ++i) {

@@ -25,7 +25,10 @@ Sweep::Sweep(Network&& network, Units limit, bool decreases)
     if (keys[v] < keys[network_.root]) network_.root = v;
     offer_vertex(v);
   }
-  if (network_.n() > 0) keys[network_.root] = 0, bounds_[network_.root] = kInfinite;
+  if (network_.n() > 0) {
+    keys[network_.root] = 0;
+    bounds_[network_.root] = kInfinite;
+  }
   if (decreases) uses_.reserve(2 * network_.links.m());
   build_tournament();
   if (decreases) renew_earliest();
@@ -89,7 +92,8 @@ void Sweep::add(Vertex u, Vertex v, Units change) {
     return;
   }
   cactus_.reset();
-  offer_vertex(u), offer_vertex(v);
+  offer_vertex(u);
+  offer_vertex(v);
   if (slot >= std::ssize(link_to_use_)) return;
   const Units capacity = network_.loads[slot].capacity;
   for (std::int32_t i = link_to_use_[slot]; i != kNone; i = uses_[i].next_on_link) {

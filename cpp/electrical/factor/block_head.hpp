@@ -45,7 +45,8 @@ struct Head {
   WYEDELTA_INLINE explicit Head(double* block)
       : inverse(load(block)), least(load(block + kTile)), triangle(block + kBlockHead) {}
   WYEDELTA_INLINE void write(double* block) const {
-    store(block, inverse), store(block + kTile, least);
+    store(block, inverse);
+    store(block + kTile, least);
     triangle.write(block + kBlockHead);
   }
   WYEDELTA_INLINE bool has_zero_pivot() const {
@@ -93,9 +94,11 @@ WYEDELTA_INLINE bool change_head(Head<kWidth>& head, bool grounded, double* w, W
     const Pack stranded = at_zero_pivots(v, inverse);
     if (any_less(splat(0.5), stranded)) [[unlikely]] {
       double currents[kTile], inverses[kTile];
-      store(currents, kept), store(inverses, inverse);
+      store(currents, kept);
+      store(inverses, inverse);
       absorb(currents, inverses, wave);
-      kept = load(currents), inverse = load(inverses);
+      kept = load(currents);
+      inverse = load(inverses);
     } else {
       tally.stranded = larger(tally.stranded, stranded);
     }

@@ -35,7 +35,9 @@ Convoy::Stop& Convoy::stop_at(Node node) {
   if (node_to_stop_[node] == kNone) {
     if (stop_count_ == std::ssize(stops_)) stops_.emplace_back();
     Stop& stop = stops_[stop_count_];
-    stop.node = node, stop.crossing.clear(), stop.joining.clear();
+    stop.node = node;
+    stop.crossing.clear();
+    stop.joining.clear();
     node_to_stop_[node] = stop_count_++;
   }
   return stops_[node_to_stop_[node]];

@@ -27,7 +27,10 @@ void Detours::release() {
 bool Detours::reserve(Vertex u, Vertex v, double loss, int reach) {
   taken_.resize(1 << kHashBits);
   if (taken_[hash(u, v)]) return false;
-  if (loss <= kMostShrinking * links_.between(u, v)) return take(u, v), true;
+  if (loss <= kMostShrinking * links_.between(u, v)) {
+    take(u, v);
+    return true;
+  }
   reach = std::min(reach, kFarthestReach);
   visits_.assign(1, {u, kNone, 0});
   for (std::int32_t i = 0; i < std::ssize(visits_); ++i) {

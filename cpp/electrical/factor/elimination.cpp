@@ -89,8 +89,10 @@ void Elimination::refresh_in_parallel(double total_work, int workers) {
     return work(node);
   };
   parallel_for(runs.size(), workers, [&](std::int64_t task, int worker) {
-    for (std::size_t i = runs[task].first; i < runs[task].last; ++i)
-      look_ahead(i), run(worn_[i], worker);
+    for (std::size_t i = runs[task].first; i < runs[task].last; ++i) {
+      look_ahead(i);
+      run(worn_[i], worker);
+    }
     checkpoint("Factoring", (done += runs[task].work) / total_work);
   });
   for (std::size_t depth = depth_to_nodes.size(); depth-- > 0;) {

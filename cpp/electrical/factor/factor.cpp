@@ -84,7 +84,8 @@ void Factor::mend() {
 
 void Factor::refresh() {
   if (!convoy_.empty()) run_convoy();
-  cancelled_.clear(), leaked_ = false;
+  cancelled_.clear();
+  leaked_ = false;
   if (!(panels_[kTop].flags & Panel::kWorn)) return;
   ++counts.refreshes;
   while (!repair(kTop)) {

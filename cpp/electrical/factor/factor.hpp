@@ -45,7 +45,10 @@ class Factor {
 
   // Makes the panels current. Call it before reading them.
   void settle() {
-    if (!convoy_.empty()) run_convoy(), mend();
+    if (!convoy_.empty()) {
+      run_convoy();
+      mend();
+    }
     if (pinned() && (panels_[kTop].flags & Panel::kWorn)) refresh();
   }
   // Recomputes every worn panel, which removes all drift.

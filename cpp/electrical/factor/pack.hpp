@@ -164,7 +164,10 @@ WYEDELTA_INLINE Pack prefix_sums(Pack a) {
   return load(values);
 }
 WYEDELTA_INLINE Pack expand(const double*& from, unsigned mask) {
-  if (mask == 0xff) return from += 8, load(from - 8);
+  if (mask == 0xff) {
+    from += 8;
+    return load(from - 8);
+  }
   double values[8] = {};
   for (; mask; mask &= mask - 1) values[__builtin_ctz(mask)] = *from++;
   return load(values);

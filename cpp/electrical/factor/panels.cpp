@@ -54,7 +54,10 @@ void Panels::allocate(std::span<const Node> nodes) {
   charge(total);
   lay_out(nodes, false);
   for (const Node node : nodes) locate_in_parent(node);
-  for (const Node node : nodes) mark(node, Panel::kTouched), extend_crown(node);
+  for (const Node node : nodes) {
+    mark(node, Panel::kTouched);
+    extend_crown(node);
+  }
   compact_if_sparse();
 }
 
@@ -62,8 +65,10 @@ std::shared_ptr<double[]> Panels::reserve(std::size_t doubles) {
   const std::size_t bytes = doubles * sizeof(double);
   auto* const slab = static_cast<double*>(allocate_scattered(bytes));
   reserved_ += bytes;
-  return {slab,
-          [this, bytes](double* memory) { free_scattered(memory, bytes), reserved_ -= bytes; }};
+  return {slab, [this, bytes](double* memory) {
+            free_scattered(memory, bytes);
+            reserved_ -= bytes;
+          }};
 }
 
 // Slabs are of bounded size, so that moving the panels frees old ones as it fills new ones.
@@ -208,7 +213,8 @@ Wave WaveMemory::start(const Panels& panels, Node node, double noise) {
 Wave WaveMemory::copy(const Panels& panels, Node node, Wave wave) {
   make_room(panels);
   std::copy_n(wave.w, tiles_for(panels[node].rows) * kTile, numbers_.get());
-  wave.w = numbers_.get(), wave.spare = numbers_.get() + length_;
+  wave.w = numbers_.get();
+  wave.spare = numbers_.get() + length_;
   return wave;
 }
 

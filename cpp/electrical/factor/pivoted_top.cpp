@@ -38,7 +38,8 @@ struct Block {
       }
     };
     const double pivot = sum(conductances[p]);
-    spread(conductances, pivot), spread(sizes, std::abs(pivot));
+    spread(conductances, pivot);
+    spread(sizes, std::abs(pivot));
   }
 };
 
@@ -128,7 +129,8 @@ const PivotedTop::Grounded& PivotedTop::grounded() const {
   for (int row = 0; row < size(); ++row) {
     if (ground(row) != row) ground_to_rows[ground(row)].push_back(row);
   }
-  found.singular.assign(k, false), found.inverse.assign(k * k, 0);
+  found.singular.assign(k, false);
+  found.inverse.assign(k * k, 0);
   for (std::size_t ground = 0; ground < k; ++ground) {
     const std::vector<int>& rows = ground_to_rows[ground];
     std::vector<double> block;
@@ -160,7 +162,8 @@ int PivotedTop::invert(std::span<const int> rows, std::vector<double>& inverse) 
   const auto safe = [&](std::size_t i) { return block.is_safe(i); };
   for (auto next = left.begin(); (next = std::ranges::find_if(left, safe)) != left.end();) {
     checkpoint();
-    eliminated.push_back(*next), left.erase(next);
+    eliminated.push_back(*next);
+    left.erase(next);
     block.eliminate(eliminated.back(), left);
   }
 
@@ -177,8 +180,10 @@ int PivotedTop::invert(std::span<const int> rows, std::vector<double>& inverse) 
       for (std::size_t j = 0; j < r; ++j) row[j] += star[i] / pivot * inverse[i * r + j];
     }
     row[p] = 1 / pivot;
-    for (const std::size_t j : left)
-      inverse[j * r + p] = row[j], row[p] += star[j] / pivot * row[j];
+    for (const std::size_t j : left) {
+      inverse[j * r + p] = row[j];
+      row[p] += star[j] / pivot * row[j];
+    }
     left.push_back(p);
   }
   return kNone;

@@ -25,7 +25,8 @@ struct Trace {
     const auto [home, column] = factor.tree().place(v);
     std::size_t length = 0;
     for (Node node = home; node != kTop; node = panels[node].parent) length += panels[node].columns;
-    currents.resize(length), inverse_pivots.resize(length);
+    currents.resize(length);
+    inverse_pivots.resize(length);
     Wave wave = memory.start(panels, home, factor.noise());
     wave.w[column] = 1;
     const std::size_t end = length;

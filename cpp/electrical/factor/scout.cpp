@@ -33,11 +33,13 @@ void Scout::look_ahead(const Factor& factor, const Batch& batch, std::size_t pos
   }
   if (const std::size_t i = position + kLead; known(i)) {
     Node* const pair = &reached_[i % kLead * 2];
-    pair[0] = tree.place(batch.tails[i]).node, pair[1] = tree.place(batch.heads[i]).node;
+    pair[0] = tree.place(batch.tails[i]).node;
+    pair[1] = tree.place(batch.heads[i]).node;
     for (const Node node : {pair[0], pair[1]}) prefetch_line(&panels[node]);
     if (batch[i].kind < Kind::kAskPair) {
       for (const Node node : {pair[0], pair[1]}) prefetch_line(&tree[node].depth);
-      pair[0] = lower_node(i), pair[1] = kTop;
+      pair[0] = lower_node(i);
+      pair[1] = kTop;
       prefetch_line(&tree[pair[0]]);
     }
   }

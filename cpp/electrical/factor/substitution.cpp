@@ -62,8 +62,10 @@ std::vector<double> Substitution::potentials(const Factor& factor,
     if (i % 256 == 0) checkpoint();
     if (i >= 2 * kAhead) {  // Most nodes are small, and each lies elsewhere in memory.
       const Node later = nodes[i - 2 * kAhead], next = nodes[i - kAhead];
-      __builtin_prefetch(&factor.panels()[later]), __builtin_prefetch(&tree[later]);
-      __builtin_prefetch(&node_to_vectors_[later]), __builtin_prefetch(currents(next));
+      __builtin_prefetch(&factor.panels()[later]);
+      __builtin_prefetch(&tree[later]);
+      __builtin_prefetch(&node_to_vectors_[later]);
+      __builtin_prefetch(currents(next));
       __builtin_prefetch(tree[next].front.data());
       const Panel& ahead = factor.panels()[next];
       for (std::size_t offset = 0; offset < std::min<std::size_t>(panel_size(ahead), 128);

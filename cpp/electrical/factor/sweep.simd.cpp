@@ -80,7 +80,8 @@ bool sweep_block(double* block, int row, int tiles, Traveller* const* travellers
     } else {
       measure_head(head, grounded, w, wave, tally, y);
     }
-    store(travellers[i]->energy, tally.energy), store(travellers[i]->stranded, tally.stranded);
+    store(travellers[i]->energy, tally.energy);
+    store(travellers[i]->stranded, tally.stranded);
     end->currents = load(w);
     end++->w = w;
   }

@@ -30,9 +30,11 @@ class ConjugateGradients {
     const Value spent = system_->multiply(x, scratch_);
     Value supplied{};
     for (std::size_t v = 0; v < x.size(); ++v) {
-      supplied += residual[v] * x[v], residual[v] -= scratch_[v];
+      supplied += residual[v] * x[v];
+      residual[v] -= scratch_[v];
     }
-    energy = 2.0 * supplied - spent, estimate_ = {};
+    energy = 2.0 * supplied - spent;
+    estimate_ = {};
   }
 
   // Picks the next direction. Returns rᵀM⁻¹r, an estimate of the energy still missing.
@@ -52,7 +54,8 @@ class ConjugateGradients {
   void step() {
     const Value length = ratio(slope_, system_->multiply(direction_, scratch_));
     for (std::size_t v = 0; v < x.size(); ++v) {
-      x[v] += length * direction_[v], residual[v] -= length * scratch_[v];
+      x[v] += length * direction_[v];
+      residual[v] -= length * scratch_[v];
     }
     energy += length * slope_;
   }

@@ -53,7 +53,10 @@ class Sampler {
     edges_ = eliminate_by_sampling(system.size(), edges, {.largest_degree = -1}).remainder;
     std::ranges::sort(edges_, {}, ends);
     degrees_.resize(system.size());
-    for (const auto& [u, v, c] : edges_) degrees_[u] += c, degrees_[v] += c;
+    for (const auto& [u, v, c] : edges_) {
+      degrees_[u] += c;
+      degrees_[v] += c;
+    }
   }
 
   // Returns false for a pair whose block of L is too near singular to invert.
@@ -65,7 +68,8 @@ class Sampler {
     const double rest_u = degrees_[doubt.u] - c, rest_v = degrees_[doubt.v] - c;
     if (rest_u + rest_v < 1e-9 * c) return false;
     const double determinant = rest_u * rest_v + c * (rest_u + rest_v);
-    doubt.from_u = rest_v / determinant, doubt.from_v = rest_u / determinant;
+    doubt.from_u = rest_v / determinant;
+    doubt.from_v = rest_u / determinant;
     return true;
   }
 
@@ -114,7 +118,8 @@ class Sampler {
     cg.reset(system_);
     for (const auto& [u, v, c] : edges_) {
       const Block current = std::sqrt(c) * signs[random.below(signs.size())];
-      cg.residual[u] += current, cg.residual[v] -= current;
+      cg.residual[u] += current;
+      cg.residual[v] -= current;
     }
     field.demand = cg.residual;
     // The demand excites all modes alike, and the preconditioner leaves none far behind the others.
@@ -177,7 +182,8 @@ void settle_by_sampling(Solver& solver, std::span<const Vertex> tails,
       if (!(least <= most)) return false;
       const double unbiased = known + sampled, safe = std::clamp(unbiased, least, most);
       if (std::abs(safe - unbiased) > kMostShift * eps * unbiased) return false;
-      return results[doubt.index] = safe, true;
+      results[doubt.index] = safe;
+      return true;
     });
     checkpoint("Sampling", 1 - double(doubts.size()) / double(results.size()));
     if (!worth_sampling(doubts, sampler.samples(), eps, surprise)) break;
@@ -195,7 +201,10 @@ std::vector<double> resistances_of_edges(Solver& solver, std::span<const Vertex>
   }
   std::vector<Vertex> sources, targets;
   for (std::size_t i = 0; i < results.size(); ++i) {
-    if (std::isnan(results[i])) sources.push_back(tails[i]), targets.push_back(heads[i]);
+    if (std::isnan(results[i])) {
+      sources.push_back(tails[i]);
+      targets.push_back(heads[i]);
+    }
   }
   std::vector<double> answers(sources.size());
   answer_pairs(sources, targets, answers);

@@ -43,7 +43,8 @@ void ResistanceEngine::certify_many(std::span<const Vertex> sources,
 std::vector<double> ResistanceEngine::edge_resistances() {
   std::vector<Vertex> tails, heads;
   for (const Slot slot : graph().slots_by_id()) {
-    tails.push_back(graph().edge(slot).u), heads.push_back(graph().edge(slot).v);
+    tails.push_back(graph().edge(slot).u);
+    heads.push_back(graph().edge(slot).v);
   }
   return resistances_of_edges(solver_, tails, heads, eps_, seed_,
                               [&](auto... batch) { certify_many(batch...); });
@@ -85,9 +86,11 @@ void ResistanceEngine::fill_by_columns(std::span<const Vertex> vertices, std::sp
     Vertex& first = root_to_first[roots[v]];
     if (first == kNone) first = v;
     std::ranges::fill(x, 0);
-    demand[v] += 1, demand[first] -= 1;
+    demand[v] += 1;
+    demand[first] -= 1;
     if (!solver_.solve(demand, accuracy * accuracy, x)) {
-      return std::ranges::fill(table, std::nan("")), void();
+      std::ranges::fill(table, std::nan(""));
+      return;
     }
     demand[v] = demand[first] = 0;
     errors[i] = accuracy * std::sqrt(x[v] - x[first]) + 1e-15 * std::sqrt(std::abs(x[v]));
@@ -110,27 +113,38 @@ PotentialEngine::PotentialEngine(DynamicGraph&& graph, bool resistive, double ep
 
 void PotentialEngine::rebuild() {
   SolverEngine::rebuild();
-  demand_.resize(graph().n()), potentials_.assign(graph().n(), 0), outdate();
+  demand_.resize(graph().n());
+  potentials_.assign(graph().n(), 0);
+  outdate();
 }
 
 void PotentialEngine::on_add_vertex() {
   SolverEngine::on_add_vertex();
-  demand_.push_back(0), potentials_.push_back(0), outdate();
+  demand_.push_back(0);
+  potentials_.push_back(0);
+  outdate();
 }
 
 void PotentialEngine::on_remove_vertex() {
   SolverEngine::on_remove_vertex();
-  demand_.pop_back(), potentials_.pop_back(), outdate();
+  demand_.pop_back();
+  potentials_.pop_back();
+  outdate();
 }
 
-void PotentialEngine::on_insert(Slot slot) { SolverEngine::on_insert(slot), outdate(); }
+void PotentialEngine::on_insert(Slot slot) {
+  SolverEngine::on_insert(slot);
+  outdate();
+}
 
 void PotentialEngine::on_delete(Slot slot, const Edge& old) {
-  SolverEngine::on_delete(slot, old), outdate();
+  SolverEngine::on_delete(slot, old);
+  outdate();
 }
 
 void PotentialEngine::on_set_weight(Slot slot, double old_weight) {
-  SolverEngine::on_set_weight(slot, old_weight), outdate();
+  SolverEngine::on_set_weight(slot, old_weight);
+  outdate();
 }
 
 void PotentialEngine::set_demand(std::span<const Vertex> vertices,
@@ -146,7 +160,8 @@ std::vector<double> PotentialEngine::demand() { return demand_; }
 
 void PotentialEngine::sort_out_demand() {
   if (sorted_out_) return;
-  vertex_to_root_ = solver_.components(), balanced_ = demand_;
+  vertex_to_root_ = solver_.components();
+  balanced_ = demand_;
   root_to_surplus_ = balance(vertex_to_root_, kBalanced, balanced_);
   sorted_out_ = true;
 }
@@ -163,7 +178,8 @@ const std::vector<double>& PotentialEngine::potentials() {
   std::vector<bool> driven(n);
   for (Vertex v = 0; v < n; ++v) {
     const Vertex root = vertex_to_root_[v];
-    totals[root] += potentials_[v], ++counts[root];
+    totals[root] += potentials_[v];
+    ++counts[root];
     if (balanced_[v] != 0) driven[root] = true;
   }
   for (Vertex v = 0; v < n; ++v) {
@@ -182,7 +198,8 @@ void PotentialEngine::check_balance(Vertex v) const {
 double PotentialEngine::answer(Vertex s, Vertex t) {
   if (s == t) return 0;
   sort_out_demand();
-  check_balance(s), check_balance(t);
+  check_balance(s);
+  check_balance(t);
   if (vertex_to_root_[s] != vertex_to_root_[t]) throw Refusal{"disconnected", {1.0 * s, 1.0 * t}};
   return difference(s, t);
 }

@@ -78,7 +78,10 @@ class PotentialEngine : public SolverEngine {
   virtual void find_potentials(std::span<double> potentials);  // which holds the last ones
 
   // The demand in the components where it adds up to 0, and 0 in the others.
-  std::span<const double> balanced() { return sort_out_demand(), balanced_; }
+  std::span<const double> balanced() {
+    sort_out_demand();
+    return balanced_;
+  }
 
   const double gap_;
 

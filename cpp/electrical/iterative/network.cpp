@@ -10,7 +10,10 @@ Network::Network(Vertex n, std::span<const Conductor> edges)
   std::vector<std::int32_t> counts(n);
   for (Conductor& edge : edges_) {
     if (edge.u == edge.v) edge.conductance = 0;
-    if (edge.conductance > 0) ++counts[edge.u], ++counts[edge.v];
+    if (edge.conductance > 0) {
+      ++counts[edge.u];
+      ++counts[edge.v];
+    }
   }
   for (Vertex v = 0; v < n; ++v) links_[v].reserve(counts[v]);
   for (Slot slot = 0; slot < std::ssize(edges_); ++slot) {
@@ -19,10 +22,17 @@ Network::Network(Vertex n, std::span<const Conductor> edges)
   for (Vertex v = 0; v < n; ++v) recount_degree(v);
 }
 
-void Network::resize(Vertex n) { links_.resize(n), degrees_.resize(n), inverse_degrees_.resize(n); }
+void Network::resize(Vertex n) {
+  links_.resize(n);
+  degrees_.resize(n);
+  inverse_degrees_.resize(n);
+}
 
 Conductor Network::set(Slot slot, Conductor edge) {
-  if (slot >= std::ssize(edges_)) edges_.resize(slot + 1), slot_to_places_.resize(slot + 1);
+  if (slot >= std::ssize(edges_)) {
+    edges_.resize(slot + 1);
+    slot_to_places_.resize(slot + 1);
+  }
   if (edge.u == edge.v) edge.conductance = 0;
   const Conductor old = std::exchange(edges_[slot], edge);
   if (edge.conductance == old.conductance) return old;
@@ -30,7 +40,8 @@ Conductor Network::set(Slot slot, Conductor edge) {
   if (old.conductance == 0) {
     link(slot);
   } else if (edge.conductance == 0) {
-    unlink(edge.u, at_u), unlink(edge.v, at_v);
+    unlink(edge.u, at_u);
+    unlink(edge.v, at_v);
   } else {
     links_[edge.u][at_u].conductance = links_[edge.v][at_v].conductance = edge.conductance;
   }
@@ -41,7 +52,8 @@ Conductor Network::set(Slot slot, Conductor edge) {
 void Network::link(Slot slot) {
   const auto [u, v, conductance] = edges_[slot];
   slot_to_places_[slot] = {std::int32_t(links_[u].size()), std::int32_t(links_[v].size())};
-  links_[u].push_back({v, slot, conductance}), links_[v].push_back({u, slot, conductance});
+  links_[u].push_back({v, slot, conductance});
+  links_[v].push_back({u, slot, conductance});
 }
 
 void Network::unlink(Vertex v, std::int32_t place) {
@@ -54,7 +66,8 @@ void Network::unlink(Vertex v, std::int32_t place) {
 // The sum is counted afresh before cancellation can cost it more than four digits.
 void Network::shift_degree(Vertex v, double change) {
   Degree& degree = degrees_[v];
-  degree.turnover += degree.sum, degree.sum += change;
+  degree.turnover += degree.sum;
+  degree.sum += change;
   if (!(degree.turnover < 1e4 * degree.sum)) return recount_degree(v);
   inverse_degrees_[v] = 1 / degree.sum;
 }

@@ -19,7 +19,8 @@ constexpr double kSettled = -1;
 
 void RoutingForest::build(const Network& network, Vertex root) {
   hooks_.assign(network.n(), {});
-  orphans_.clear(), new_slots_.clear();
+  orphans_.clear();
+  new_slots_.clear();
   slot_is_new_.assign(network.edges().size(), false);
   std::vector<Vertex> by_degree(network.n());
   std::iota(by_degree.begin(), by_degree.end(), 0);
@@ -30,7 +31,9 @@ void RoutingForest::build(const Network& network, Vertex root) {
   for (const Vertex v : by_degree) {
     if (distance[v] != kSettled) grow(network, v, distance);
   }
-  built_ = true, sorted_ = false, repairs_ = 0;
+  built_ = true;
+  sorted_ = false;
+  repairs_ = 0;
 }
 
 void RoutingForest::grow(const Network& network, Vertex root, std::vector<double>& distance) {
@@ -46,21 +49,28 @@ void RoutingForest::grow(const Network& network, Vertex root, std::vector<double
     for (const Link& link : network.links(v)) {
       const double resistance = 1 / link.conductance, offer = reached + resistance * crowding;
       if (offer >= distance[link.to]) continue;
-      distance[link.to] = offer, hooks_[link.to] = {v, link.slot, resistance};
+      distance[link.to] = offer;
+      hooks_[link.to] = {v, link.slot, resistance};
       offers.push({offer, link.to});
       if (v != root) crowding += kCrowding;  // Paths that meet at the root share no edge.
     }
   }
 }
 
-void RoutingForest::resize(Vertex n) { hooks_.resize(n), sorted_ = false; }
+void RoutingForest::resize(Vertex n) {
+  hooks_.resize(n);
+  sorted_ = false;
+}
 
 void RoutingForest::notice(const Network& network, Slot slot, double old_conductance) {
   if (!built_) return;
   const auto [u, v, conductance] = network.edges()[slot];
   if (old_conductance == 0) {
     if (slot >= std::ssize(slot_is_new_)) slot_is_new_.resize(slot + 1);
-    if (!slot_is_new_[slot]) slot_is_new_[slot] = true, new_slots_.push_back(slot);
+    if (!slot_is_new_[slot]) {
+      slot_is_new_[slot] = true;
+      new_slots_.push_back(slot);
+    }
     return;
   }
   for (const Vertex end : {u, v}) {
@@ -96,7 +106,8 @@ void RoutingForest::settle(const Network& network) {
     hang(u, {v, slot, 1 / conductance});
     ++repairs_;
   }
-  orphans_.clear(), new_slots_.clear();
+  orphans_.clear();
+  new_slots_.clear();
 }
 
 // Searches the orphan's tree from the top for an edge that leaves it and is not much weaker than
@@ -119,7 +130,9 @@ void RoutingForest::adopt(const Network& network, const Orphan& orphan) {
         const double resistance = 1 / link.conductance;
         candidates += resistance <= kWeaker * orphan.lost_resistance;
         if (above + resistance >= best_height) continue;
-        exit = v, best = {link.to, link.slot, resistance}, best_height = above + resistance;
+        exit = v;
+        best = {link.to, link.slot, resistance};
+        best_height = above + resistance;
       }
     }
     if (candidates > 0) break;
@@ -131,7 +144,8 @@ void RoutingForest::adopt(const Network& network, const Orphan& orphan) {
 void RoutingForest::hang(Vertex v, Hook hook) {
   while (v != kNone) {
     const Hook old = std::exchange(hooks_[v], hook);
-    hook = {v, old.slot, old.resistance}, v = old.parent;
+    hook = {v, old.slot, old.resistance};
+    v = old.parent;
   }
   sorted_ = false;
 }
@@ -139,7 +153,8 @@ void RoutingForest::hang(Vertex v, Hook hook) {
 RoutingForest::Climb RoutingForest::climb(Vertex v) {
   double resistance = 0;
   for (; hooks_[v].parent != kNone; v = hooks_[v].parent) {
-    resistance += hooks_[v].resistance, --credit_;
+    resistance += hooks_[v].resistance;
+    --credit_;
   }
   return {v, resistance};
 }
@@ -152,7 +167,8 @@ Vertex RoutingForest::root_of(Vertex v) const {
 void RoutingForest::sort() {
   if (sorted_) return;
   std::vector<double> heights(hooks_.size(), -1);
-  top_down_.clear(), height_ = 0;
+  top_down_.clear();
+  height_ = 0;
   for (Vertex start = 0; start < std::ssize(hooks_); ++start) {
     const std::size_t first = top_down_.size();
     Vertex v = start;

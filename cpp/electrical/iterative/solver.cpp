@@ -44,15 +44,19 @@ std::optional<Bounds> Descent::resistance(const System& system, const RoutingFor
   steps = 0;
   if (system.node_of(s) == system.node_of(t)) return Bounds{0, 0};
   const auto load = [&] {
-    cg.residual[system.node_of(s)][0] = 1, cg.residual[system.node_of(t)][0] = -1;
+    cg.residual[system.node_of(s)][0] = 1;
+    cg.residual[system.node_of(t)][0] = -1;
   };
-  cg.reset(system), load();
+  cg.reset(system);
+  load();
   if (!run(system, forest, gap - 3 * kRounding, most_steps)) return {};
   // Steps leak current of about 1e-16 √range. Where that matters, the bounds must come from a
   // residual that is computed afresh.
   for (int checks = 0; range_of(system, forest) > kHarmlessRange; ++checks) {
     const int before = steps;
-    std::ranges::fill(cg.residual, Lanes<1>{}), load(), cg.start_from_x();
+    std::ranges::fill(cg.residual, Lanes<1>{});
+    load();
+    cg.start_from_x();
     if (checks == 8 || !run(system, forest, gap - 3 * kRounding, most_steps)) return {};
     if ((steps += before) == before) break;
   }
@@ -60,7 +64,8 @@ std::optional<Bounds> Descent::resistance(const System& system, const RoutingFor
 }
 
 void Solver::resize(Vertex n) {
-  network_.resize(n), forest_.resize(n);
+  network_.resize(n);
+  forest_.resize(n);
   if (system_) system_->resize(n);
   if (system_ && system_->size() / 2 > n) system_.reset();
 }
@@ -74,7 +79,8 @@ void Solver::set(Slot slot, const Conductor& edge) {
 }
 
 std::vector<Vertex> Solver::components() {
-  forest_.settle(network_), forest_.sort();
+  forest_.settle(network_);
+  forest_.sort();
   std::vector<Vertex> roots(network_.n());
   for (const Vertex v : forest_.top_down()) {
     const Vertex parent = forest_.hook(v).parent;
@@ -86,9 +92,11 @@ std::vector<Vertex> Solver::components() {
 void Solver::prepare() {
   if (!system_) {
     if (wear_.changed && wear_.solves > 0) forest_.build(network_);
-    system_.emplace(network_, kind_), wear_ = {};
+    system_.emplace(network_, kind_);
+    wear_ = {};
   }
-  forest_.settle(network_), forest_.sort();
+  forest_.settle(network_);
+  forest_.sort();
 }
 
 const System* Solver::fresh_system() {
@@ -98,7 +106,10 @@ const System* Solver::fresh_system() {
   return in_range() ? &*system_ : nullptr;
 }
 
-double Solver::range() { return prepare(), range_of(*system_, forest_); }
+double Solver::range() {
+  prepare();
+  return range_of(*system_, forest_);
+}
 
 bool Solver::in_range() const { return range_of(*system_, forest_) <= kWidestRange; }
 
@@ -112,7 +123,8 @@ int Solver::patience(double gap) const {
 // Moves to a better preconditioner, if there is one.
 bool Solver::escalate() {
   if (kind_ == Preconditioner::kSampled && !wear_.changed) return false;
-  kind_ = Preconditioner::kSampled, system_.reset();
+  kind_ = Preconditioner::kSampled;
+  system_.reset();
   prepare();
   return true;
 }
@@ -121,7 +133,8 @@ bool Solver::escalate() {
 // just when solves have come to cost more than that mean.
 void Solver::record(int steps) {
   if (steps == 0) return;
-  wear_.solves += 1, wear_.steps += steps;
+  wear_.solves += 1;
+  wear_.steps += steps;
   wear_.recent_steps += (steps - wear_.recent_steps) / std::min(wear_.solves, 8.0);
   const double mean = (kBuildSteps + wear_.steps) / wear_.solves;
   if (wear_.changed && wear_.recent_steps > 1.1 * mean) system_.reset();
@@ -140,7 +153,8 @@ Bounds Solver::resistance(Vertex s, Vertex t, double gap) {
   do {
     if (!in_range()) continue;
     if (const auto bounds = descent_.resistance(*system_, forest_, s, t, gap, patience(gap))) {
-      return record(descent_.steps), *bounds;
+      record(descent_.steps);
+      return *bounds;
     }
   } while (escalate());
   return resistance_at_own_scale(network_, s, t, gap);
@@ -181,7 +195,8 @@ std::vector<double> balance(std::span<const Vertex> vertex_to_root, double toler
     const Vertex root = vertex_to_root[v];
     const double in = inflows[root], out = outflows[root];
     if (std::abs(in - out) > tolerance * (in + out)) {
-      surpluses[root] = in - out, currents[v] = 0;
+      surpluses[root] = in - out;
+      currents[v] = 0;
     } else if (in != out) {
       // Nothing is subtracted, so what remains balances even if it is tiny beside what was there.
       currents[v] *= 2 * (currents[v] > 0 ? out : in) / (in + out);
@@ -211,7 +226,10 @@ bool Solver::solve(std::span<const double> demand, double gap, std::span<double>
     const std::vector<double> currents = gather(demand);
     double scale = 0;  // The largest current becomes 1, so that no energy overflows.
     for (const double current : currents) scale = std::max(scale, std::abs(current));
-    if (scale == 0) return std::ranges::fill(potentials, 0.0), true;
+    if (scale == 0) {
+      std::ranges::fill(potentials, 0.0);
+      return true;
+    }
     if (!in_range()) continue;
     const auto load = [&] {
       cg.reset(*system_);
@@ -223,7 +241,8 @@ bool Solver::solve(std::span<const double> demand, double gap, std::span<double>
     if (!(cg.energy[0] > 0)) load();  // The old potentials are worse than none.
     if (!descent_.run(*system_, forest_, gap, patience(gap))) continue;
     for (Vertex v = 0; v < network_.n(); ++v) potentials[v] = cg.x[system_->node_of(v)][0] * scale;
-    return record(descent_.steps), true;
+    record(descent_.steps);
+    return true;
   } while (escalate());
   return false;
 }
@@ -245,7 +264,10 @@ Bounds resistance_at_own_scale(const Network& network, Vertex s, Vertex t, doubl
   std::vector<double> joining;  // the conductances of Kruskal's forest, until s meets t
   for (auto edge = edges.begin(); find(s) != find(t); ++edge) {
     const Vertex u = find(edge->u), v = find(edge->v);
-    if (u != v) leader[u] = v, joining.push_back(edge->conductance);
+    if (u != v) {
+      leader[u] = v;
+      joining.push_back(edge->conductance);
+    }
   }
   const double bottleneck = joining.back();
   if (bottleneck == kInfinity) return {0, 0};
@@ -259,10 +281,12 @@ Bounds resistance_at_own_scale(const Network& network, Vertex s, Vertex t, doubl
   }
   const Network trimmed(network.n(), edges);
   RoutingForest forest;
-  forest.build(trimmed, t), forest.sort();
+  forest.build(trimmed, t);
+  forest.sort();
   const System system(trimmed, Preconditioner::kSampled, t);
   if (auto bounds = Descent().resistance(system, forest, s, t, gap / 2, kMostSteps)) {
-    bounds->lower /= 1 + opened * bounds->lower, bounds->upper += shorted;
+    bounds->lower /= 1 + opened * bounds->lower;
+    bounds->upper += shorted;
     if (bounds->upper <= bounds->lower * (1 + gap)) return *bounds;
   }
   throw Refusal{"no_convergence"};

@@ -48,7 +48,10 @@ class Solver {
   void set(Slot slot, const Conductor& edge);
 
   // The forest, brought up to date.
-  const RoutingForest& forest() { return forest_.settle(network_), forest_; }
+  const RoutingForest& forest() {
+    forest_.settle(network_);
+    return forest_;
+  }
   // For each vertex, one vertex that stands for its component.
   std::vector<Vertex> components();
   // A system with a sampled preconditioner made for the network as it is, or null if the range of

@@ -9,17 +9,23 @@ System::System(const Network& network, Preconditioner kind, Vertex ground) {
   std::vector<Conductor> edges(network.edges().begin(), network.edges().end());
   for (auto& [u, v, conductance] : edges) {
     if (conductance == 0 || node_of(u) == node_of(v)) {
-      u = v = 0, conductance = 0;
+      u = v = 0;
+      conductance = 0;
       continue;
     }
     // Few long rows are faster than many short ones.
     if (network.links(u).size() < network.links(v).size()) std::swap(u, v);
-    u = node_of(u), v = node_of(v), strongest_ = std::max(strongest_, conductance);
+    u = node_of(u);
+    v = node_of(v);
+    strongest_ = std::max(strongest_, conductance);
   }
   lay_out(edges, nodes);
   SamplingPlan plan;
   if (kind == Preconditioner::kDiagonal) plan.largest_degree = 2;
-  if (ground != kNone) ground = node_of(ground), plan.terminals = {&ground, 1};
+  if (ground != kNone) {
+    ground = node_of(ground);
+    plan.terminals = {&ground, 1};
+  }
   factor(edges, nodes, plan);
 }
 
@@ -36,7 +42,8 @@ Vertex System::merge_shorts(const Network& network) {
       stack.pop_back();
       for (const Link& link : network.links(v)) {
         if (link.conductance != kInfinity || node_of(link.to) != kNone) continue;
-        vertex_to_node_[link.to] = nodes, stack.push_back(link.to);
+        vertex_to_node_[link.to] = nodes;
+        stack.push_back(link.to);
       }
     }
     ++nodes;
@@ -48,13 +55,15 @@ void System::lay_out(std::span<const Conductor> edges, Vertex nodes) {
   row_offsets_.assign(std::size_t(nodes) + 1, 0);
   for (const Conductor& edge : edges) row_offsets_[edge.u] += edge.conductance > 0;
   std::partial_sum(row_offsets_.begin(), row_offsets_.end(), row_offsets_.begin());
-  columns_.resize(row_offsets_.back()), conductances_.resize(row_offsets_.back());
+  columns_.resize(row_offsets_.back());
+  conductances_.resize(row_offsets_.back());
   slot_to_entry_.assign(edges.size(), kNone);
   for (std::size_t slot = edges.size(); slot-- > 0;) {
     const auto [u, v, conductance] = edges[slot];
     if (conductance == 0) continue;
     const std::int32_t entry = slot_to_entry_[slot] = --row_offsets_[u];
-    columns_[entry] = v, conductances_[entry] = conductance;
+    columns_[entry] = v;
+    conductances_[entry] = conductance;
   }
 }
 
@@ -68,9 +77,15 @@ void System::factor(std::span<const Conductor> edges, Vertex nodes, const Sampli
       transfers_.push_back({done.order[k], done.neighbours[i], done.shares[i]});
     }
   }
-  for (const auto& [u, v, c] : done.remainder) pivots[u] += c, pivots[v] += c;
+  for (const auto& [u, v, c] : done.remainder) {
+    pivots[u] += c;
+    pivots[v] += c;
+  }
   for (const auto& [u, v, c] : edges) {
-    if (c > 0) degrees[u] += c, degrees[v] += c;
+    if (c > 0) {
+      degrees[u] += c;
+      degrees[v] += c;
+    }
   }
   // The last node of a component is tied to ground, in case a later edge brings current to it.
   inverse_pivots_.resize(nodes);
@@ -83,7 +98,8 @@ void System::factor(std::span<const Conductor> edges, Vertex nodes, const Sampli
 // The node of a vertex that goes stays behind, without edges.
 void System::resize(Vertex n) {
   while (std::ssize(vertex_to_node_) < n) {
-    vertex_to_node_.push_back(size()), inverse_pivots_.push_back(0);
+    vertex_to_node_.push_back(size());
+    inverse_pivots_.push_back(0);
   }
   vertex_to_node_.resize(n);
 }

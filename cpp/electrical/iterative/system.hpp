@@ -42,13 +42,18 @@ class System {
       Value leaving{}, spent{};
       for (std::int32_t i = row_offsets_[u]; i < row_offsets_[u + 1]; ++i) {
         const Value drop = here - x[columns_[i]], current = conductances_[i] * drop;
-        leaving += current, spent += current * drop, currents[columns_[i]] -= current;
+        leaving += current;
+        spent += current * drop;
+        currents[columns_[i]] -= current;
       }
-      currents[u] += leaving, energy += spent;
+      currents[u] += leaving;
+      energy += spent;
     }
     for (const auto& [u, v, conductance] : late_edges_) {
       const Value drop = x[u] - x[v], current = conductance * drop;
-      currents[u] += current, currents[v] -= current, energy += current * drop;
+      currents[u] += current;
+      currents[v] -= current;
+      energy += current * drop;
     }
     return energy;
   }
@@ -60,7 +65,8 @@ class System {
     Value energy{};
     for (Vertex v = 0; v < size(); ++v) {
       const Value scaled = inverse_pivots_[v] * z[v];
-      energy += scaled * z[v], z[v] = scaled;
+      energy += scaled * z[v];
+      z[v] = scaled;
     }
     for (auto t = transfers_.rbegin(); t != transfers_.rend(); ++t) {
       z[t->from] += t->share * z[t->to];

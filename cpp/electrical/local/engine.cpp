@@ -31,7 +31,10 @@ void ResistanceEngine::certify_many(std::span<const Vertex> sources,
   const auto found = push_many(sources, targets);
   std::vector<Vertex> open_sources, open_targets;
   for (std::size_t i = 0; i < found.size(); ++i) {
-    if (!found[i]) open_sources.push_back(sources[i]), open_targets.push_back(targets[i]);
+    if (!found[i]) {
+      open_sources.push_back(sources[i]);
+      open_targets.push_back(targets[i]);
+    }
   }
   std::vector<Bounds> solved(open_sources.size());
   solver_.resistances(open_sources, open_targets, gap_, solved);
@@ -45,7 +48,8 @@ double ResistanceEngine::local_share(std::span<const Vertex> sources,
                                      std::span<const Vertex> targets) {
   if (sources.size() != targets.size()) throw std::invalid_argument("unequal numbers of vertices");
   for (std::size_t i = 0; i < sources.size(); ++i) {
-    check_vertex(sources[i]), check_vertex(targets[i]);
+    check_vertex(sources[i]);
+    check_vertex(targets[i]);
   }
   const auto found = push_many(sources, targets);
   const auto closed = std::ranges::count_if(found, [](const auto& b) { return b.has_value(); });

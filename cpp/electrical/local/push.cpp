@@ -22,18 +22,25 @@ std::optional<Bounds> Pusher::bounds(const Network& network, const RoutingForest
   if (forest.root_of(s) != forest.root_of(t)) {
     return Bounds{iterative::kInfinity, iterative::kInfinity};
   }
-  network_ = &network, forest_ = &forest;
+  network_ = &network;
+  forest_ = &forest;
   const auto make_room = [size = std::size_t(network.n()) + 2](auto&... arrays) {
     (arrays.resize(size), ...);
   };
   make_room(vertex_to_place_, vertices_, parents_, residuals_, inverse_degrees_, hop_resistances_,
             junctions_, chosen_);
   count_ = looked_up_ = 1;
-  residuals_[place_of(s, count_)] = 1, residuals_[place_of(t, count_)] = -1;
-  energy_ = 0, moved_ = 1, work_ = 0;
+  residuals_[place_of(s, count_)] = 1;
+  residuals_[place_of(t, count_)] = -1;
+  energy_ = 0;
+  moved_ = 1;
+  work_ = 0;
 
   const auto found = close_gap(gap);
-  for (Place i = 1; i < count_; ++i) vertex_to_place_[vertices_[i]] = 0, residuals_[i] = 0;
+  for (Place i = 1; i < count_; ++i) {
+    vertex_to_place_[vertices_[i]] = 0;
+    residuals_[i] = 0;
+  }
   return found;
 }
 
@@ -59,14 +66,17 @@ std::optional<Bounds> Pusher::close_gap(double gap) {
 // Whether a vertex is new cannot be predicted, so this has no branch.
 inline Pusher::Place Pusher::place_of(Vertex v, Place& count) {
   const Place known = vertex_to_place_[v], is_new = known == 0, place = known | (count & -is_new);
-  vertex_to_place_[v] = place, vertices_[count] = v, count += is_new;
+  vertex_to_place_[v] = place;
+  vertices_[count] = v;
+  count += is_new;
   return place;
 }
 
 void Pusher::look_up_new_vertices() {
   for (Place i = looked_up_, end = count_; i < end; ++i) {
     const RoutingForest::Hook& hook = forest_->hook(vertices_[i]);
-    parents_[i] = hook.parent, hop_resistances_[i] = hook.resistance;
+    parents_[i] = hook.parent;
+    hop_resistances_[i] = hook.resistance;
     inverse_degrees_[i] = network_->inverse_degree(vertices_[i]);
   }
   looked_up_ = count_;
@@ -86,7 +96,8 @@ Pusher::Survey Pusher::survey() const {
 void Pusher::push_above(double threshold) {
   Place count = count_, pushes = 0;
   for (Place i = 1; i < count; ++i) {
-    chosen_[pushes] = i, pushes += residuals_[i] * residuals_[i] * inverse_degrees_[i] > threshold;
+    chosen_[pushes] = i;
+    pushes += residuals_[i] * residuals_[i] * inverse_degrees_[i] > threshold;
   }
   // Fetching is kept apart from pushing, so that the cache misses overlap.
   const auto pushed = std::span(chosen_).first(pushes);
@@ -97,7 +108,8 @@ void Pusher::push_above(double threshold) {
   for (const Place i : pushed) {
     const double current = kRelaxation * residuals_[i], rise = current * inverse_degrees_[i];
     energy_ += rise * (2 * residuals_[i] - current);
-    residuals_[i] -= current, moved_ += std::abs(current);
+    residuals_[i] -= current;
+    moved_ += std::abs(current);
     const auto links = network_->links(vertices_[i]);
     for (const auto& link : links) residuals_[place_of(link.to, count)] += rise * link.conductance;
     work_ += std::ssize(links) + 4;
@@ -112,20 +124,25 @@ double Pusher::route() {
     for (Place i = first; i < looked_up_; ++i) {
       junctions_[i] = {residuals_[i], parents_[i] == kNone ? 0 : place_of(parents_[i], count), 0};
     }
-    first = looked_up_, count_ = count;
+    first = looked_up_;
+    count_ = count;
     look_up_new_vertices();
   }
   junctions_[0] = {0, 0, 1};  // One child never comes, so place 0 is never ready.
   for (Place i = 1; i < count_; ++i) ++junctions_[junctions_[i].parent].children;
   Place ready = 0;
-  for (Place i = 1; i < count_; ++i) chosen_[ready] = i, ready += junctions_[i].children == 0;
+  for (Place i = 1; i < count_; ++i) {
+    chosen_[ready] = i;
+    ready += junctions_[i].children == 0;
+  }
   double energy = 0;
   for (Place k = 0; k < ready; ++k) {
     const Junction& here = junctions_[chosen_[k]];
     Junction& above = junctions_[here.parent];
     energy += here.flow * here.flow * hop_resistances_[chosen_[k]];
     above.flow += here.flow;
-    chosen_[ready] = here.parent, ready += --above.children == 0;
+    chosen_[ready] = here.parent;
+    ready += --above.children == 0;
   }
   work_ += count_;
   return energy;

@@ -39,7 +39,8 @@ Complement::Complement(const Network& network, std::span<const Vertex> terminals
 void Complement::name_terminal(Vertex v) {
   if (v >= std::ssize(vertex_to_node_)) vertex_to_node_.resize(v + 1, kNone);
   vertex_to_node_[v] = Vertex(terminals_.size());
-  terminals_.push_back(v), sampled_.add_node();
+  terminals_.push_back(v);
+  sampled_.add_node();
 }
 
 void Complement::draw(const Sampling& sampling) {
@@ -77,7 +78,8 @@ void Complement::draw(const Sampling& sampling) {
                                Random::keyed(shared.state, half % per_seed), visits);
     }
     check_room(double(visit_count += std::ssize(visits)), double(end) / double(halves));
-    chunk_to_visits[chunk] = visits, buffers[worker] = std::move(visits);
+    chunk_to_visits[chunk] = visits;
+    buffers[worker] = std::move(visits);
   });
   index(chunk_to_visits);
 }
@@ -119,7 +121,10 @@ void Complement::add_all_samples() {
 }
 
 SampledGraph& Complement::sampled() {
-  if (sampled_.cancelled()) sampled_.clear_samples(), add_all_samples();
+  if (sampled_.cancelled()) {
+    sampled_.clear_samples();
+    add_all_samples();
+  }
   return sampled_;
 }
 
@@ -155,7 +160,8 @@ std::int64_t Complement::saving(Vertex v) const {
 }
 
 void Complement::set_conductance(Vertex u, Vertex v, double conductance) {
-  add_terminal(u), add_terminal(v);
+  add_terminal(u);
+  add_terminal(v);
   sampled_.set_direct(node_of(u), node_of(v), conductance);
 }
 

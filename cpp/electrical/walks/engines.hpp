@@ -21,22 +21,35 @@ class Walking : public Base {
     Complement& complement = rounds_.connected_with(this->solver_);
     std::vector<Conductor> edges = complement.sampled().edges();
     std::erase_if(edges, [](const Conductor& edge) { return edge.conductance == 0; });
-    for (auto& [u, v, c] : edges) u = complement.terminals()[u], v = complement.terminals()[v];
+    for (auto& [u, v, c] : edges) {
+      u = complement.terminals()[u];
+      v = complement.terminals()[v];
+    }
     return edges;
   }
 
  protected:
   void rebuild() override {
     Base::rebuild();
-    rounds_.end(), rounds_.forget_from(this->graph().n()), rounds_.with(this->solver_);
+    rounds_.end();
+    rounds_.forget_from(this->graph().n());
+    rounds_.with(this->solver_);
   }
-  void on_insert(Slot slot) override { Base::on_insert(slot), notice(this->graph().edge(slot)); }
-  void on_delete(Slot slot, const Edge& old) override { Base::on_delete(slot, old), notice(old); }
+  void on_insert(Slot slot) override {
+    Base::on_insert(slot);
+    notice(this->graph().edge(slot));
+  }
+  void on_delete(Slot slot, const Edge& old) override {
+    Base::on_delete(slot, old);
+    notice(old);
+  }
   void on_set_weight(Slot slot, double old_weight) override {
-    Base::on_set_weight(slot, old_weight), notice(this->graph().edge(slot));
+    Base::on_set_weight(slot, old_weight);
+    notice(this->graph().edge(slot));
   }
   void on_remove_vertex() override {
-    Base::on_remove_vertex(), rounds_.forget_from(this->graph().n());
+    Base::on_remove_vertex();
+    rounds_.forget_from(this->graph().n());
   }
 
   Rounds rounds_;
@@ -57,7 +70,10 @@ class SchurEngine : public Walking<iterative::SolverEngine> {
  public:
   using Walking::Walking;
 
-  void add_terminal(Vertex v) { check_vertex(v), rounds_.keep(v); }
+  void add_terminal(Vertex v) {
+    check_vertex(v);
+    rounds_.keep(v);
+  }
   void keep_terminals(std::size_t count) { rounds_.keep_first(count); }
   std::vector<Vertex> terminals() { return rounds_.kept(); }
 };

@@ -39,7 +39,8 @@ void correct(const Network& network, const Complement& complement, VertexSet& re
       for (const auto& [to, slot, conductance] : network.links(v)) {
         excess -= conductance * (potentials[v] - potentials[to]);
       }
-      residual[place + 1] = excess, residual[0] -= excess;
+      residual[place + 1] = excess;
+      residual[0] -= excess;
     }
     if (!solver.solve(residual, kGap, rise)) throw Refusal{"no_convergence"};
     for (std::int32_t place = 0; place < region.size(); ++place) {
@@ -57,10 +58,14 @@ std::vector<double> Projection::onto(const Network& network, const Complement& c
   double load = 0;
   for (Vertex v = 0; v < n; ++v) load += complement.node_of(v) == kNone ? std::abs(demand[v]) : 0;
   if (round != round_ || load * kMostShrinking < largest_load_) {
-    demand_.clear(), grounded_.clear(), known_terminals_ = terminals.size(), largest_load_ = 0;
+    demand_.clear();
+    grounded_.clear();
+    known_terminals_ = terminals.size();
+    largest_load_ = 0;
   }
   largest_load_ = std::max(largest_load_, load);
-  demand_.resize(n), grounded_.resize(n);
+  demand_.resize(n);
+  grounded_.resize(n);
   round_ = 0;  // A failed solve leaves nothing to build on.
 
   VertexSet region(n);
@@ -75,7 +80,8 @@ std::vector<double> Projection::onto(const Network& network, const Complement& c
     if (std::exchange(demand_[v], demand[v]) != demand[v]) touch(v);
   }
   if (region.size() > 0) correct(network, complement, region, demand, grounded_);
-  round_ = round, known_terminals_ = terminals.size();
+  round_ = round;
+  known_terminals_ = terminals.size();
 
   std::vector<double> projected(terminals.size());
   for (std::size_t node = 0; node < terminals.size(); ++node) {

@@ -31,7 +31,11 @@ void pick_by_trial(Complement&& trial, Vertex n, std::int64_t count, VertexSet& 
     if (step % 256 == 0) checkpoint("Choosing terminals");
     auto [saving, v] = offers.top();
     offers.pop();
-    if (saving == trial.saving(v)) trial.add_terminal(v), chosen.add(v), --count;
+    if (saving == trial.saving(v)) {
+      trial.add_terminal(v);
+      chosen.add(v);
+      --count;
+    }
     offers.push({trial.saving(v), v});
   }
 }
@@ -39,7 +43,10 @@ void pick_by_trial(Complement&& trial, Vertex n, std::int64_t count, VertexSet& 
 // Adds the ends of short circuits, and the busiest vertex of each component that has no terminal.
 void complete(const Network& network, std::span<const Vertex> roots, VertexSet& chosen) {
   for (const auto& [u, v, conductance] : network.edges()) {
-    if (conductance == iterative::kInfinity) chosen.add(u), chosen.add(v);
+    if (conductance == iterative::kInfinity) {
+      chosen.add(u);
+      chosen.add(v);
+    }
   }
   std::vector<bool> served(network.n());
   for (std::int32_t i = 0; i < chosen.size(); ++i) served[roots[chosen[i]]] = true;
@@ -126,7 +133,8 @@ void Rounds::keep(Vertex v) {
   if (is_kept_[v]) return;
   make_room({v});
   if (complement_) complement_->add_terminal(v);
-  kept_.push_back(v), is_kept_[v] = true;
+  kept_.push_back(v);
+  is_kept_[v] = true;
 }
 
 void Rounds::keep_first(std::size_t count) {

@@ -4,9 +4,15 @@ namespace wyedelta::walks {
 
 SampledGraph::Tally& SampledGraph::change(Vertex a, Vertex b) {
   Slot slot = pairs_.find(a, b);
-  if (slot == kNone) slot = pairs_.insert(a, b, 0, pairs_.m()), tallies_.emplace_back();
+  if (slot == kNone) {
+    slot = pairs_.insert(a, b, 0, pairs_.m());
+    tallies_.emplace_back();
+  }
   Tally& tally = tallies_[slot];
-  if (solver_ && !tally.changed) tally.changed = true, changed_.push_back(slot);
+  if (solver_ && !tally.changed) {
+    tally.changed = true;
+    changed_.push_back(slot);
+  }
   return tally;
 }
 
@@ -17,7 +23,8 @@ void SampledGraph::set_direct(Vertex a, Vertex b, double conductance) {
 void SampledGraph::add_sample(Vertex a, Vertex b, double conductance) {
   if (a == b) return;
   Tally& tally = change(a, b);
-  ++tally.samples, tally.peak = std::max(tally.peak, tally.sampled += conductance);
+  ++tally.samples;
+  tally.peak = std::max(tally.peak, tally.sampled += conductance);
 }
 
 void SampledGraph::remove_sample(Vertex a, Vertex b, double conductance) {
@@ -30,7 +37,9 @@ void SampledGraph::remove_sample(Vertex a, Vertex b, double conductance) {
 
 void SampledGraph::clear_samples() {
   for (Tally& tally : tallies_) tally = {.direct = tally.direct};
-  solver_.reset(), changed_.clear(), cancelled_ = false;
+  solver_.reset();
+  changed_.clear();
+  cancelled_ = false;
 }
 
 Conductor SampledGraph::edge(Slot slot) const {
@@ -46,7 +55,10 @@ std::vector<Conductor> SampledGraph::edges() const {
 iterative::Solver& SampledGraph::solver() {
   if (!solver_) return solver_.emplace(iterative::Network(pairs_.n(), edges()));
   if (solver_->network().n() != pairs_.n()) solver_->resize(pairs_.n());
-  for (const Slot slot : changed_) solver_->set(slot, edge(slot)), tallies_[slot].changed = false;
+  for (const Slot slot : changed_) {
+    solver_->set(slot, edge(slot));
+    tallies_[slot].changed = false;
+  }
   changed_.clear();
   return *solver_;
 }

@@ -17,14 +17,16 @@ Trap::Exit Trap::leave(const WalkGraph& graph, const VertexSet& inside, Random& 
 
   Exit exit{kNone, 0, 1};
   for (const auto& [a, b, resistance] : inner_edges_) {
-    exit.resistance += table_[at(a, b)] * resistance, exit.steps += table_[at(a, b)];
+    exit.resistance += table_[at(a, b)] * resistance;
+    exit.steps += table_[at(a, b)];
   }
   std::int32_t last = current;
   while (table_[at(last, size_)] == 0) --last;
   double rest = random.uniform() * exits_[last], resistance = 0;
   for (const auto& step : graph.steps(inside[last])) {
     if (inside.place_of(step.to) != kNone) continue;
-    exit.to = step.to, resistance = step.resistance;
+    exit.to = step.to;
+    resistance = step.resistance;
     if ((rest -= step.conductance) < 0) break;
   }
   exit.resistance += resistance;
@@ -33,8 +35,12 @@ Trap::Exit Trap::leave(const WalkGraph& graph, const VertexSet& inside, Random& 
 
 void Trap::load(const WalkGraph& graph, const VertexSet& inside) {
   size_ = inside.size();
-  table_.assign(at(size_, 0), 0), exits_.assign(size_, 0), loop_odds_.resize(size_);
-  inner_edges_.clear(), fills_.clear(), first_fill_.assign(1, 0);
+  table_.assign(at(size_, 0), 0);
+  exits_.assign(size_, 0);
+  loop_odds_.resize(size_);
+  inner_edges_.clear();
+  fills_.clear();
+  first_fill_.assign(1, 0);
   for (std::int32_t a = 0; a < size_; ++a) {
     for (const auto& step : graph.steps(inside[a])) {
       const std::int32_t b = inside.place_of(step.to);
@@ -53,7 +59,10 @@ void Trap::eliminate(std::int32_t x) {
   double degree = 0;
   neighbours_.clear();
   for (std::int32_t b = x + 1; b <= size_; ++b) {
-    if (row[b] > 0) degree += row[b], neighbours_.push_back(b);
+    if (row[b] > 0) {
+      degree += row[b];
+      neighbours_.push_back(b);
+    }
   }
   loop_odds_[x] = row[x] / degree;
   for (auto a = neighbours_.begin(); x + 1 < size_ && a != neighbours_.end() && *a < size_; ++a) {
@@ -80,7 +89,9 @@ void Trap::restore(std::int32_t x, Random& random) {
     const double rare = binomial(random, hops, std::min(added, before) / (added + before));
     const double through = added < before ? rare : hops - rare;
     hops = added < before ? hops - rare : rare;
-    row[a] += through, row[b] += through, visits += through;
+    row[a] += through;
+    row[b] += through;
+    visits += through;
   }
   row[x] = negative_binomial(random, visits, loop_odds_[x]);
 }

@@ -28,7 +28,8 @@ class VertexSet {
   // Returns whether v is new.
   bool add(Vertex v) {
     if (place_of(v) != kNone) return false;
-    vertex_to_place_[v] = size(), members_.push_back(v);
+    vertex_to_place_[v] = size();
+    members_.push_back(v);
     return true;
   }
   void move_last(Vertex v) {

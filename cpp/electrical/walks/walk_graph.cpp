@@ -14,16 +14,22 @@ void level_columns(std::span<WalkGraph::Step> row, std::vector<std::int32_t>& lo
   double degree = 0;
   for (const auto& step : row) degree += step.conductance;
   if (degree == iterative::kInfinity) return;
-  low.clear(), high.clear();
+  low.clear();
+  high.clear();
   for (std::int32_t i = 0; i < std::ssize(row); ++i) {
-    row[i].keep = row[i].conductance / degree * double(row.size()), row[i].alias = i;
+    row[i].keep = row[i].conductance / degree * double(row.size());
+    row[i].alias = i;
     (row[i].keep < 1 ? low : high).push_back(i);
   }
   while (!low.empty() && !high.empty()) {
     auto &filled = row[low.back()], &donor = row[high.back()];
-    filled.alias = high.back(), donor.keep -= 1 - filled.keep;
+    filled.alias = high.back();
+    donor.keep -= 1 - filled.keep;
     low.pop_back();
-    if (donor.keep < 1) low.push_back(high.back()), high.pop_back();
+    if (donor.keep < 1) {
+      low.push_back(high.back());
+      high.pop_back();
+    }
   }
 }
 

@@ -14,7 +14,8 @@ Visit Walker::walk(Vertex start, double point, double resolution, Random random,
                    std::vector<Visit>& visits) {
   Visit here{start, 0, 0};
   double zoom = 1;
-  seen_.clear(), seen_.add(start);
+  seen_.clear();
+  seen_.add(start);
   for (; vertex_to_node_[here.vertex] == kNone; ++here.rank) {
     if (here.rank % 64 == 63) checkpoint();
     visits.push_back(here);
@@ -25,11 +26,15 @@ Visit Walker::walk(Vertex start, double point, double resolution, Random random,
       if (steps < patience) {
         const auto& step = zoom < resolution ? graph_.draw_and_zoom(here.vertex, point, zoom)
                                              : graph_.draw(here.vertex, random.uniform());
-        here.vertex = step.to, here.resistance += step.resistance, steps += 1;
+        here.vertex = step.to;
+        here.resistance += step.resistance;
+        steps += 1;
       } else {
         circle_.move_last(here.vertex);
         const Trap::Exit exit = trap_.leave(graph_, circle_, random);
-        here.vertex = exit.to, here.resistance += exit.resistance, steps += exit.steps;
+        here.vertex = exit.to;
+        here.resistance += exit.resistance;
+        steps += exit.steps;
       }
     } while (!seen_.add(here.vertex));
   }

@@ -28,7 +28,10 @@ Coordinate distances(const Csr& graph, std::vector<Vertex>& queue) {
   for (std::size_t i = 0; i < size; ++i) {
     const Vertex next = distance[queue[i]] + 1;
     for (const Vertex w : graph.neighbours(queue[i])) {
-      if (distance[w] < 0) distance[w] = next, queue[size++] = w;
+      if (distance[w] < 0) {
+        distance[w] = next;
+        queue[size++] = w;
+      }
     }
   }
   return distance;
@@ -104,7 +107,10 @@ bool sweep(const Piece& piece, const Coordinate& coordinate, const Effort& effor
   Vertex passed[2] = {0, 0};
   double held[2] = {0, 0};
   const auto hold = [&](Side side, Vertex v) {
-    if (!flow.is_terminal(v)) flow.add_terminal(side, v), held[side] += piece.mass[v];
+    if (!flow.is_terminal(v)) {
+      flow.add_terminal(side, v);
+      held[side] += piece.mass[v];
+    }
   };
   const auto grow = [&](Side side, double share) {
     const double before = held[side];
@@ -126,11 +132,15 @@ bool sweep(const Piece& piece, const Coordinate& coordinate, const Effort& effor
     }
     share[side] = double(halves) / (2 * total);
     const double found = score(flow.paths(), piece.halo_size, share[side]);
-    if (found < best.score) best.score = found, best.sides = sides[side];
+    if (found < best.score) {
+      best.score = found;
+      best.sides = sides[side];
+    }
   };
 
   const double to_beat = best.score;
-  grow(0, effort.first_share), grow(1, effort.first_share);
+  grow(0, effort.first_share);
+  grow(1, effort.first_share);
   for (Side side = 0;;) {
     const Vertex before = flow.paths();
     for (int pass = 1; !hopeless() && flow.augment(side); ++pass) {
@@ -144,7 +154,10 @@ bool sweep(const Piece& piece, const Coordinate& coordinate, const Effort& effor
     consider(side);
     if (std::abs(share[side] - 0.5) < effort.step / 2) break;
     // Without new paths, the other side's cut is still the one seen before.
-    if (flow.paths() > before) flow.augment(1 - side), consider(1 - side);
+    if (flow.paths() > before) {
+      flow.augment(1 - side);
+      consider(1 - side);
+    }
     side = share[1] < share[0];
     if (share[side] + effort.step > 0.5) break;
     for (Vertex v = 0; v < n; ++v) {

@@ -15,7 +15,10 @@ class Polisher {
  public:
   Polisher(const Piece& piece, std::vector<Side>& sides)
       : piece_(piece), sides_(sides), pulls_(piece.n()) {
-    for (Vertex v = 0; v < piece.n(); ++v) mass_[sides[v]] += piece.mass[v], ++size_[sides[v]];
+    for (Vertex v = 0; v < piece.n(); ++v) {
+      mass_[sides[v]] += piece.mass[v];
+      ++size_[sides[v]];
+    }
   }
 
   // The separator's mass counts half for each side.
@@ -49,16 +52,25 @@ class Polisher {
       queue.pop();
       if (sides_[v] != kSeparator) continue;
       if (v % 1024 == 1023) checkpoint();
-      move(v, side), moved_since_best.push_back(v);
+      move(v, side);
+      moved_since_best.push_back(v);
       for (const Vertex w : piece_.graph.neighbours(v)) {
         if (sides_[w] != other) continue;
         for (const Vertex x : piece_.graph.neighbours(w)) {
-          if (sides_[x] == kSeparator) --pulls_[x], queue.emplace(-pulls_[x], ++clock, x);
+          if (sides_[x] == kSeparator) {
+            --pulls_[x];
+            queue.emplace(-pulls_[x], ++clock, x);
+          }
         }
-        move(w, kSeparator), moved_since_best.push_back(w), enqueue(w);
+        move(w, kSeparator);
+        moved_since_best.push_back(w);
+        enqueue(w);
       }
       if (share(other) < least_share) break;
-      if (present_score() < best) best = present_score(), moved_since_best.clear();
+      if (present_score() < best) {
+        best = present_score();
+        moved_since_best.clear();
+      }
     }
     for (const Vertex v : moved_since_best) move(v, sides_[v] == side ? kSeparator : other);
     return best < before;
@@ -66,9 +78,11 @@ class Polisher {
 
  private:
   void move(Vertex v, Side to) {
-    mass_[sides_[v]] -= piece_.mass[v], --size_[sides_[v]];
+    mass_[sides_[v]] -= piece_.mass[v];
+    --size_[sides_[v]];
     sides_[v] = to;
-    mass_[to] += piece_.mass[v], ++size_[to];
+    mass_[to] += piece_.mass[v];
+    ++size_[to];
   }
 
   const Piece& piece_;

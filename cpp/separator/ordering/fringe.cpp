@@ -27,12 +27,14 @@ std::vector<Vertex> clusters(const Csr& graph) {
   };
   for (const Vertex v : sorted_by(degree)) {
     if (v % kCheckpointPeriod == 0) checkpoint();
-    size[v] = 1, around.clear();
+    size[v] = 1;
+    around.clear();
     for (const Vertex w : graph.neighbours(v)) {
       if (leader[w] == kHub) continue;
       const Vertex cluster = find(w);
       if (std::exchange(counted_by[cluster], v) == v) continue;
-      size[v] += size[cluster], around.push_back(cluster);
+      size[v] += size[cluster];
+      around.push_back(cluster);
       if (size[v] > largest) break;
     }
     if (size[v] > largest) continue;
@@ -57,13 +59,15 @@ Csr incidences(const Csr& graph, const std::vector<Vertex>& cluster) {
     for (const Vertex w : graph.neighbours(hub)) {
       if (cluster[w] == kHub || std::exchange(listed_by[cluster[w]], hub) == hub) continue;
       pairs.emplace_back(hub, cluster[w]);
-      ++touches.offsets[hub], ++touches.offsets[cluster[w]];
+      ++touches.offsets[hub];
+      ++touches.offsets[cluster[w]];
     }
   }
   std::partial_sum(touches.offsets.begin(), touches.offsets.end(), touches.offsets.begin());
   touches.targets.resize(2 * pairs.size());
   for (const auto& [a, b] : pairs) {
-    touches.targets[--touches.offsets[a]] = b, touches.targets[--touches.offsets[b]] = a;
+    touches.targets[--touches.offsets[a]] = b;
+    touches.targets[--touches.offsets[b]] = a;
   }
   return touches;
 }
@@ -81,14 +85,19 @@ std::vector<Side> cut_fringe(const Piece& piece, double share) {
   std::vector<Vertex> mass(n);  // of a cluster, or of the fringe's clusters around a hub
   double spare = -share * std::reduce(piece.mass.begin(), piece.mass.end());
   for (Vertex v = 0; v < n; ++v) {
-    if (cluster[v] != kHub) mass[cluster[v]] += piece.mass[v], spare += piece.mass[v];
+    if (cluster[v] != kHub) {
+      mass[cluster[v]] += piece.mass[v];
+      spare += piece.mass[v];
+    }
   }
   if (spare < 0) return {};
   using Entry = std::pair<Vertex, Vertex>;
   std::priority_queue<Entry, std::vector<Entry>, std::greater<>> lightest;
   for (Vertex hub = 0; hub < n; ++hub) {
     if (cluster[hub] != kHub) continue;
-    sides[hub] = kSeparator, mass[hub] = piece.mass[hub], spare += piece.mass[hub];
+    sides[hub] = kSeparator;
+    mass[hub] = piece.mass[hub];
+    spare += piece.mass[hub];
     for (const Vertex c : touches.neighbours(hub)) mass[hub] += mass[c];
     lightest.emplace(mass[hub], hub);
   }
@@ -97,7 +106,8 @@ std::vector<Side> cut_fringe(const Piece& piece, double share) {
     lightest.pop();
     if (sides[hub] != kSeparator) continue;
     if (hub % kCheckpointPeriod == 0) checkpoint();
-    sides[hub] = 1, spare -= mass[hub];
+    sides[hub] = 1;
+    spare -= mass[hub];
     for (const Vertex c : touches.neighbours(hub)) {
       if (std::exchange(sides[c], 1) == 1) continue;
       for (const Vertex other : touches.neighbours(c)) {

@@ -28,13 +28,17 @@ void order_leaf(const Piece& piece, std::span<Vertex> order) {
     for (std::size_t i = 0; i < width; ++i) count += std::popcount(rows[v * width + i]);
     priority[v] = float(count) * std::sqrt(std::sqrt(float(below[v])));
   };
-  for (Vertex v = 0; v < n; ++v) below[v] = piece.mass[v], rate(v);
+  for (Vertex v = 0; v < n; ++v) {
+    below[v] = piece.mass[v];
+    rate(v);
+  }
 
   std::array<Word, kLeafSize> subtrees{};
   for (Vertex column = 0; column < n; ++column) {
     const auto v = Vertex(std::min_element(&priority[0], &priority[0] + n) - &priority[0]);
     order[piece.first_column + column] = piece.names[v];
-    priority[v] = HUGE_VALF, subtree_mass[v] = below[v];
+    priority[v] = HUGE_VALF;
+    subtree_mass[v] = below[v];
     for (Word rest = rows[v * width] & ~(Word{1} << v); rest; rest &= rest - 1) {
       const int w = std::countr_zero(rest);
       for (std::size_t i = 0; i < width; ++i) rows[w * width + i] |= rows[v * width + i];

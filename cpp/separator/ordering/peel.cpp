@@ -46,14 +46,19 @@ Piece eliminate(Piece piece, std::span<const Vertex> chosen, std::span<Vertex> o
   for (Vertex& number : renumbered) {
     if (number != kPeeled) number = kept++;
   }
-  rest.names.reserve(kept), rest.mass.reserve(kept), rest.graph.offsets.reserve(kept + 1);
+  rest.names.reserve(kept);
+  rest.mass.reserve(kept);
+  rest.graph.offsets.reserve(kept + 1);
   rest.graph.targets.reserve(piece.graph.targets.size());
   std::vector<Vertex> listed_by(piece.n(), -1);
   for (Vertex v = 0; v < piece.n(); ++v) {
     if (v % 65536 == 65535) checkpoint();
     if (renumbered[v] == kPeeled) continue;
     const auto join = [&](Vertex w) {
-      if (listed_by[w] != v) listed_by[w] = v, rest.graph.targets.push_back(renumbered[w]);
+      if (listed_by[w] != v) {
+        listed_by[w] = v;
+        rest.graph.targets.push_back(renumbered[w]);
+      }
     };
     listed_by[v] = v;
     for (const Vertex w : piece.graph.neighbours(v)) {
@@ -64,7 +69,8 @@ Piece eliminate(Piece piece, std::span<const Vertex> chosen, std::span<Vertex> o
       }
     }
     rest.graph.offsets.push_back(std::ssize(rest.graph.targets));
-    rest.names.push_back(piece.names[v]), rest.mass.push_back(piece.mass[v]);
+    rest.names.push_back(piece.names[v]);
+    rest.mass.push_back(piece.mass[v]);
   }
   return rest;
 }
@@ -74,7 +80,8 @@ Piece eliminate(Piece piece, std::span<const Vertex> chosen, std::span<Vertex> o
 Piece peel(const Csr& graph, std::span<Vertex> order) {
   Piece piece;
   piece.graph = graph;
-  piece.names.resize(graph.n()), piece.mass.assign(graph.n(), 1);
+  piece.names.resize(graph.n());
+  piece.mass.assign(graph.n(), 1);
   std::iota(piece.names.begin(), piece.names.end(), 0);
   const Vertex most_mass = graph.n() / 32;
   for (int round = 0; round < kMostRounds; ++round) {

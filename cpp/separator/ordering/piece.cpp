@@ -34,12 +34,16 @@ std::vector<Piece> split(const Piece& piece, std::span<const Side> sides, std::s
     if (local[root] >= 0) continue;
     Vertex size = 1;
     std::int64_t arcs = 0;
-    queue[0] = root, local[root] = 0;
+    queue[0] = root;
+    local[root] = 0;
     for (Vertex i = 0; i < size; ++i) {
       if (i % 65536 == 65535) checkpoint();
       arcs += std::ssize(piece.graph.neighbours(queue[i]));
       for (const Vertex w : piece.graph.neighbours(queue[i])) {
-        if (local[w] < 0) local[w] = size, queue[size++] = w;
+        if (local[w] < 0) {
+          local[w] = size;
+          queue[size++] = w;
+        }
       }
     }
     if (size == 1) {
@@ -50,12 +54,15 @@ std::vector<Piece> split(const Piece& piece, std::span<const Side> sides, std::s
     Piece& part = parts.emplace_back();
     part.first_column = column;
     column += size;
-    part.names.resize(size), part.mass.resize(size);
-    part.graph.offsets.resize(size + 1), part.graph.targets.reserve(arcs);
+    part.names.resize(size);
+    part.mass.resize(size);
+    part.graph.offsets.resize(size + 1);
+    part.graph.targets.reserve(arcs);
     for (Vertex i = 0; i < size; ++i) {
       const Vertex v = queue[i];
       part_of[v] = static_cast<Vertex>(parts.size() - 1);
-      part.names[i] = piece.names[v], part.mass[i] = piece.mass[v];
+      part.names[i] = piece.names[v];
+      part.mass[i] = piece.mass[v];
       for (const Vertex w : piece.graph.neighbours(v)) {
         if (sides[w] == kSeparator) {
           part.contacts.push_back({i, local[w]});
@@ -75,7 +82,10 @@ std::vector<Piece> split(const Piece& piece, std::span<const Side> sides, std::s
   std::vector<Vertex> outer_to_halo(outer_count);
   for (Piece& part : parts) {
     for (auto& [inner, halo] : part.contacts) {
-      if (last_user[halo] != &part) last_user[halo] = &part, outer_to_halo[halo] = part.halo_size++;
+      if (last_user[halo] != &part) {
+        last_user[halo] = &part;
+        outer_to_halo[halo] = part.halo_size++;
+      }
       halo = outer_to_halo[halo];
     }
   }

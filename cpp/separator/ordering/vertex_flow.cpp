@@ -50,7 +50,10 @@ void VertexFlow::label_from(Side side) {
     size += !std::exchange(entered[w], true);
   };
   for (Vertex i = 0, level = 0, level_end = size; i < size; ++i) {
-    if (i == level_end) ++level, level_end = size;
+    if (i == level_end) {
+      ++level;
+      level_end = size;
+    }
     const Vertex exit = back[queue[i]] == kFree ? queue[i] : back[queue[i]];
     if (terminal_[exit] == 1 - side) {
       ends_.push_back({exit, exit, level, 0});
@@ -74,10 +77,16 @@ void VertexFlow::descend(Side side, Step start) {
     const auto around = graph_.neighbours(top.from);
     if (around.size() > kLongRow) {  // Rescanning a hub at each return would be quadratic.
       while (top.tried < std::ssize(around) && level[around[top.tried]] > top.level) ++top.tried;
-      if (top.tried < std::ssize(around)) into = around[top.tried], lowest = level[into];
+      if (top.tried < std::ssize(around)) {
+        into = around[top.tried];
+        lowest = level[into];
+      }
     } else {
       for (const Vertex w : around) {
-        if (level[w] < lowest) lowest = level[w], into = w;
+        if (level[w] < lowest) {
+          lowest = level[w];
+          into = w;
+        }
       }
     }
     if (lowest == kUnreached) {
@@ -85,7 +94,8 @@ void VertexFlow::descend(Side side, Step start) {
       if (stack_.empty()) return;
       continue;
     }
-    level[into] = kUnreached, top.into = into;
+    level[into] = kUnreached;
+    top.into = into;
     stack_.push_back({back[into] == kFree ? into : back[into], into, lowest, 0});
   }
   const Vertex last = stack_.back().from;
