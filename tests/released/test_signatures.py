@@ -40,7 +40,7 @@ def parameters_of(thing):
     if inspect.isclass(thing) and issubclass(thing, BaseException):
         return None
     return [
-        [p.name, p.kind.name, None if p.default is p.empty else repr(p.default)]
+        [p.name, p.kind.name, None if p.default is p.empty else repr(p.default).split(" at 0x")[0]]
         for p in inspect.signature(thing).parameters.values()
     ]
 
