@@ -45,7 +45,7 @@ function(add_kernels name)
 endfunction()
 add_kernels(kernels ${sources})
 
-# Each *.simd.cpp file is compiled once per vector width; graph/simd.hpp picks one at run time.
+# Each *.simd.cpp file is compiled once per vector width; support/simd.hpp picks one at run time.
 function(add_vector_width lanes)
   add_kernels(lanes${lanes} ${vectorised})
   target_compile_definitions(lanes${lanes} PRIVATE WYEDELTA_LANES=${lanes})

@@ -6,7 +6,7 @@
 
 #include <cstdint>
 
-#include "graph/simd.hpp"
+#include "support/simd.hpp"
 
 namespace wyedelta {
 

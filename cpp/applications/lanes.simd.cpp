@@ -1,6 +1,6 @@
 #include "applications/lanes.hpp"
 
-#include "electrical/factor/pack.hpp"
+#include "support/pack.hpp"
 
 namespace wyedelta::WYEDELTA_LANES_NAMESPACE {
 namespace {

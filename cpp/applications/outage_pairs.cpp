@@ -2,7 +2,7 @@
 
 #include <mutex>
 
-#include "graph/tasks.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta {
 namespace {

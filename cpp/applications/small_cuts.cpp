@@ -4,8 +4,8 @@
 #include <array>
 #include <numeric>
 
-#include "graph/random.hpp"
-#include "graph/tasks.hpp"
+#include "support/random.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta {
 

@@ -3,11 +3,11 @@
 
 #include <stdexcept>
 
-#include "applications/biharmonic.hpp"
 #include "applications/outage_pairs.hpp"
 #include "applications/partners.hpp"
 #include "applications/small_cuts.hpp"
 #include "bindings/bindings.hpp"
+#include "electrical/factor/biharmonic.hpp"
 #include "electrical/factor/selected_inverse.hpp"
 
 namespace wyedelta {

@@ -8,8 +8,8 @@
 #include <stdexcept>
 
 #include "bindings/bindings.hpp"
+#include "electrical/exact/terminal_network.hpp"
 #include "electrical/factor/links.hpp"
-#include "electrical/terminal_network.hpp"
 
 namespace wyedelta {
 

@@ -5,7 +5,7 @@
 #include <tuple>
 
 #include "bindings/bindings.hpp"
-#include "electrical/sampled_elimination.hpp"
+#include "electrical/sampled/elimination.hpp"
 
 namespace wyedelta {
 

@@ -1,5 +1,5 @@
 // The facts about a graph's pattern from which `auto` chooses a method.
-#include "electrical/forecast.hpp"
+#include "electrical/factor/forecast.hpp"
 
 #include <nanobind/stl/pair.h>
 

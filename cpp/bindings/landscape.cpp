@@ -5,8 +5,8 @@
 #include <stdexcept>
 
 #include "bindings/bindings.hpp"
-#include "electrical/root_paths.hpp"
-#include "electrical/separator_engine.hpp"
+#include "electrical/exact/engine.hpp"
+#include "electrical/exact/root_paths.hpp"
 #include "io/grid_text.hpp"
 #include "separator/raster_order.hpp"
 

@@ -1,6 +1,6 @@
 // The extension module, and the bridge from checkpoints to Ctrl-C and progress reports.
 #include "bindings/bindings.hpp"
-#include "graph/tasks.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta {
 namespace {

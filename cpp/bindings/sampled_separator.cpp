@@ -1,5 +1,5 @@
 // Approximate Schur complements: of a fixed network, and on the separator tree.
-#include "electrical/sampled_separator.hpp"
+#include "electrical/sampled/separator.hpp"
 
 #include "bindings/conductors.hpp"
 

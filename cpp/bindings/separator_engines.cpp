@@ -4,10 +4,10 @@
 
 #include "bindings/bindings.hpp"
 #include "bindings/conductors.hpp"
+#include "electrical/exact/kron_reduction.hpp"
+#include "electrical/exact/resistance.hpp"
+#include "electrical/exact/solver.hpp"
 #include "electrical/factor/selected_inverse.hpp"
-#include "electrical/kron_reduction.hpp"
-#include "electrical/separator_resistance.hpp"
-#include "electrical/separator_solver.hpp"
 
 namespace wyedelta {
 namespace {

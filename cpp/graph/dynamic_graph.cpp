@@ -6,7 +6,7 @@
 #include <new>
 #include <stdexcept>
 
-#include "graph/prefetch.hpp"
+#include "support/prefetch.hpp"
 
 namespace wyedelta {
 namespace {

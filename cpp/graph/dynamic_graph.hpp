@@ -10,7 +10,7 @@
 #include <span>
 #include <vector>
 
-#include "graph/huge_pages.hpp"
+#include "support/huge_pages.hpp"
 
 namespace wyedelta {
 

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "graph/tasks.hpp"
 #include "io/fields.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta::io {
 

@@ -5,9 +5,9 @@
 #include <numeric>
 #include <stdexcept>
 
-#include "graph/tasks.hpp"
 #include "io/fields.hpp"
 #include "io/label_pool.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta::io {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <stdexcept>
 
-#include "graph/random.hpp"
-#include "graph/tasks.hpp"
 #include "metric/frontier.hpp"
+#include "support/random.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta::metric {
 

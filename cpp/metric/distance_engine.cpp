@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "graph/tasks.hpp"
 #include "separator/dissection.hpp"
 #include "separator/elimination_cost.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta::metric {
 namespace {

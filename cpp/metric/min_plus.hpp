@@ -2,7 +2,7 @@
 // readable entries past its end, and an output must have as many that may be overwritten.
 #pragma once
 
-#include "graph/simd.hpp"
+#include "support/simd.hpp"
 
 namespace wyedelta::metric {
 

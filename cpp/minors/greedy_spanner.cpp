@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "graph/tasks.hpp"
 #include "metric/frontier.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta::minors {
 namespace {

@@ -4,7 +4,7 @@
 #include <queue>
 #include <stdexcept>
 
-#include "graph/tasks.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta::minors {
 namespace {

@@ -5,8 +5,8 @@
 #include <optional>
 #include <utility>
 
-#include "graph/tasks.hpp"
 #include "metric/frontier.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta::minors {
 namespace {

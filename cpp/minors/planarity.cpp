@@ -5,7 +5,7 @@
 
 #include <algorithm>
 
-#include "graph/tasks.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta::minors {
 namespace {

@@ -7,10 +7,10 @@
 #include <numeric>
 #include <utility>
 
-#include "graph/tasks.hpp"
 #include "separator/ordering/bisection.hpp"
 #include "separator/ordering/leaf.hpp"
 #include "separator/ordering/peel.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta {
 namespace ordering {

@@ -4,7 +4,7 @@
 #include <numeric>
 #include <utility>
 
-#include "graph/tasks.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta {
 namespace {

@@ -4,7 +4,7 @@
 #include <array>
 #include <limits>
 
-#include "graph/tasks.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta {
 namespace {

@@ -4,10 +4,10 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "graph/prefetch.hpp"
-#include "graph/tasks.hpp"
 #include "separator/dissection.hpp"
 #include "separator/fronts.hpp"
+#include "support/prefetch.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta {
 namespace {

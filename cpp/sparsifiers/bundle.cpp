@@ -1,6 +1,6 @@
 #include "sparsifiers/bundle.hpp"
 
-#include "graph/tasks.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta::sparsifiers {
 namespace {

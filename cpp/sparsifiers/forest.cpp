@@ -1,6 +1,6 @@
 #include "sparsifiers/forest.hpp"
 
-#include "graph/tasks.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta::sparsifiers {
 namespace {

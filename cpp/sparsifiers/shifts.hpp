@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "graph/dynamic_graph.hpp"
-#include "graph/random.hpp"
+#include "support/random.hpp"
 
 namespace wyedelta::sparsifiers {
 

@@ -2,7 +2,7 @@
 
 #include <bit>
 
-#include "graph/tasks.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta::sparsifiers {
 

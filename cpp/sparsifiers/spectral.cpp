@@ -1,6 +1,6 @@
 #include "sparsifiers/spectral.hpp"
 
-#include "graph/tasks.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta::sparsifiers {
 namespace {

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "graph/tasks.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta {
 namespace {

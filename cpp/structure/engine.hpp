@@ -10,19 +10,12 @@
 #include <atomic>
 #include <limits>
 #include <span>
-#include <string>
 #include <vector>
 
 #include "graph/dynamic_graph.hpp"
+#include "support/refusal.hpp"
 
 namespace wyedelta {
-
-// A request that was turned down and changed nothing. Python words the message.
-struct Refusal {
-  std::string reason;
-  std::vector<double> details = {};
-  std::int64_t position = kNone;  // in a batch
-};
 
 // Which updates and questions a structure takes.
 struct Rules {

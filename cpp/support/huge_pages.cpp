@@ -1,4 +1,4 @@
-#include "graph/huge_pages.hpp"
+#include "support/huge_pages.hpp"
 
 #include <cstdint>
 #include <new>

@@ -1,7 +1,7 @@
 // Eight doubles in as many vector registers as this width needs. For *.simd.cpp files only.
 #pragma once
 
-#include "graph/simd.hpp"
+#include "support/simd.hpp"
 
 #if WYEDELTA_LANES > 2
 #include <immintrin.h>

@@ -1,4 +1,4 @@
-#include "graph/simd.hpp"
+#include "support/simd.hpp"
 
 #include <cstdlib>
 

@@ -1,4 +1,4 @@
-#include "graph/tasks.hpp"
+#include "support/tasks.hpp"
 
 #include <algorithm>
 #include <atomic>

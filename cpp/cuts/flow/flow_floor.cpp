@@ -5,8 +5,8 @@
 #include <numeric>
 #include <queue>
 
-#include "graph/random.hpp"
-#include "graph/tasks.hpp"
+#include "support/random.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta::flow {
 

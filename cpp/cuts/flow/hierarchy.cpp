@@ -6,7 +6,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "graph/tasks.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta::flow {
 namespace {

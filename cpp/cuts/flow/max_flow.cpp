@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <limits>
 
-#include "graph/tasks.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta::flow {
 namespace {

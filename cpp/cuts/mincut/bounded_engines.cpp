@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "cuts/mincut/sparse_certificate.hpp"
-#include "graph/tasks.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta::mincut {
 

@@ -11,7 +11,7 @@
 
 #include "cuts/mincut/cut_engine.hpp"
 #include "cuts/mincut/reservoir.hpp"
-#include "graph/random.hpp"
+#include "support/random.hpp"
 
 namespace wyedelta::mincut {
 

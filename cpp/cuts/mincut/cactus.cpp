@@ -3,7 +3,7 @@
 #include <array>
 #include <utility>
 
-#include "graph/tasks.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta::mincut {
 namespace {

@@ -5,7 +5,7 @@
 
 #include "cuts/mincut/sparse_certificate.hpp"
 #include "cuts/mincut/sweep.hpp"
-#include "graph/tasks.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta::mincut {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "cuts/mincut/contraction.hpp"
 #include "cuts/mincut/sweep.hpp"
-#include "graph/tasks.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta::mincut {
 namespace {

@@ -11,7 +11,7 @@
 #include <vector>
 
 #include "cuts/mincut/cactus.hpp"
-#include "cuts/mincut/disjoint_sets.hpp"
+#include "support/disjoint_sets.hpp"
 
 namespace wyedelta::mincut {
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "graph/tasks.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta::mincut {
 

@@ -6,7 +6,7 @@
 #include <queue>
 #include <type_traits>
 
-#include "graph/tasks.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta::mincut {
 namespace {

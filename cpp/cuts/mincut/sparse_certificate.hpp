@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "cuts/mincut/disjoint_sets.hpp"
 #include "cuts/mincut/network.hpp"
+#include "support/disjoint_sets.hpp"
 
 namespace wyedelta::mincut {
 

@@ -6,7 +6,7 @@
 #include <ranges>
 #include <utility>
 
-#include "graph/random.hpp"
+#include "support/random.hpp"
 
 namespace wyedelta::mincut {
 

@@ -1,10 +1,10 @@
-#include "electrical/kron_reduction.hpp"
+#include "electrical/exact/kron_reduction.hpp"
 
 #include <algorithm>
 #include <numeric>
 #include <stdexcept>
 
-#include "graph/tasks.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta {
 namespace {

@@ -9,8 +9,8 @@
 
 #include <memory>
 
-#include "electrical/separator_schur.hpp"
-#include "electrical/terminal_network.hpp"
+#include "electrical/exact/schur.hpp"
+#include "electrical/exact/terminal_network.hpp"
 
 namespace wyedelta {
 

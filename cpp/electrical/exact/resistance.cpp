@@ -1,15 +1,15 @@
-#include "electrical/separator_resistance.hpp"
+#include "electrical/exact/resistance.hpp"
 
 #include <algorithm>
 
-#include "graph/tasks.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta {
 namespace {
 
 constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
 constexpr std::size_t kQueriesPerTask = 128;
-constexpr std::size_t kShortestBatchInConvoy = 8;
+constexpr std::size_t kShortestLogToBatch = 8;
 
 std::uint64_t key_of(Vertex s, Vertex t) {
   return std::uint64_t(std::max(s, t)) << 32 | std::uint32_t(std::min(s, t));
@@ -37,7 +37,7 @@ void SeparatorResistance::on_remove_vertex() {
 }
 
 void SeparatorResistance::on_settle() {
-  factor_->close_convoy();
+  factor_->stop_batching();
   if (watched_are_current_) return;
   for (auto& [key, resistance] : watched_) {
     try {
@@ -69,12 +69,12 @@ double SeparatorResistance::measure(Vertex s, Vertex t) {
   if (s == t) return 0;
   factor_->count_walk(s);
   factor_->settle();
-  Wave wave = probe_.send(*factor_, s, t);
-  if (factor_->leaks(wave)) {
+  Pass pass = probe_.send(*factor_, s, t);
+  if (factor_->leaks(pass)) {
     factor_->refresh();
-    wave = probe_.send(*factor_, s, t);
+    pass = probe_.send(*factor_, s, t);
   }
-  return resistance_of(*factor_, wave);
+  return resistance_of(*factor_, pass);
 }
 
 double SeparatorResistance::answer(Vertex s, Vertex t) {
@@ -86,17 +86,17 @@ double SeparatorResistance::answer(Vertex s, Vertex t) {
 }
 
 void SeparatorResistance::look_ahead(const Batch& batch, std::size_t position) {
-  if (batch.size() < kShortestBatchInConvoy) return;
-  if (position == 0) factor_->open_convoy();
-  scout_.look_ahead(*factor_, batch, position);
+  if (batch.size() < kShortestLogToBatch) return;
+  if (position == 0) factor_->start_batching();
+  prefetcher_.look_ahead(*factor_, batch, position);
 }
 
 void SeparatorResistance::ask(Vertex s, Vertex t, double& result) {
-  Convoy* const convoy = factor_->convoy();
-  if (!convoy) return void(result = answer(s, t));
+  PassBatch* const pass_batch = factor_->pass_batch();
+  if (!pass_batch) return void(result = answer(s, t));
   factor_->count_walk(s);
-  probe_.board(*factor_, s, t, *convoy, result);
-  if (convoy->full(factor_->panels())) factor_->settle();
+  probe_.enqueue(*factor_, s, t, *pass_batch, result);
+  if (pass_batch->full(factor_->panels())) factor_->settle();
 }
 
 void SeparatorResistance::answer_many(std::span<const Vertex> sources,
@@ -105,18 +105,18 @@ void SeparatorResistance::answer_many(std::span<const Vertex> sources,
   const std::size_t count = answers.size(), tasks = (count + kQueriesPerTask - 1) / kQueriesPerTask;
   const int workers = count < 2 * kQueriesPerTask ? 1 : thread_limit();
   std::vector<Probe> probes(workers);
-  std::vector<Convoy> convoys(workers);
-  const auto record = [&](const Wave& wave, double* answer) {
-    *answer = factor_->leaks(wave) ? kUnknown : resistance_of(*factor_, wave);
+  std::vector<PassBatch> pass_batches(workers);
+  const auto record = [&](const Pass& pass, double* answer) {
+    *answer = factor_->leaks(pass) ? kUnknown : resistance_of(*factor_, pass);
   };
   parallel_for(tasks, workers, [&](std::size_t task, int worker) {
     checkpoint("Answering", double(task) / tasks);
     for (std::size_t i = task * kQueriesPerTask; i < std::min(count, (task + 1) * kQueriesPerTask);
          ++i) {
-      probes[worker].board(*factor_, sources[i], targets[i], convoys[worker], answers[i]);
+      probes[worker].enqueue(*factor_, sources[i], targets[i], pass_batches[worker], answers[i]);
     }
     std::vector<Node> cancelled;
-    convoys[worker].run(factor_->panels(), cancelled, record);
+    pass_batches[worker].run(factor_->panels(), cancelled, record);
   });
   for (std::size_t i = 0; i < count; ++i) {
     if (std::isnan(answers[i])) answers[i] = measure(sources[i], targets[i]);

@@ -3,9 +3,9 @@
 
 #include <unordered_map>
 
+#include "electrical/exact/engine.hpp"
+#include "electrical/factor/path_prefetcher.hpp"
 #include "electrical/factor/probe.hpp"
-#include "electrical/factor/scout.hpp"
-#include "electrical/separator_engine.hpp"
 
 namespace wyedelta {
 
@@ -34,7 +34,7 @@ class SeparatorResistance : public SeparatorEngine {
   double measure(Vertex s, Vertex t);
 
   Probe probe_;
-  Scout scout_;
+  PathPrefetcher prefetcher_;
   std::unordered_map<std::uint64_t, double> watched_;  // NaN where there is no answer
   bool watched_are_current_ = false;
 };

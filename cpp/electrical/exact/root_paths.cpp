@@ -1,4 +1,4 @@
-#include "electrical/root_paths.hpp"
+#include "electrical/exact/root_paths.hpp"
 
 #include <algorithm>
 #include <unordered_map>

@@ -1,11 +1,11 @@
-#include "electrical/separator_schur.hpp"
+#include "electrical/exact/schur.hpp"
 
 #include <algorithm>
 #include <stdexcept>
 
+#include "electrical/exact/terminal_network.hpp"
 #include "electrical/factor/substitution.hpp"
-#include "electrical/terminal_network.hpp"
-#include "graph/tasks.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta {
 

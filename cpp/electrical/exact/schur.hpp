@@ -5,8 +5,8 @@
 // last, with pivoting, and Refusal "no_schur_complement" {vertex} says that this failed.
 #pragma once
 
-#include "electrical/sampled_elimination.hpp"
-#include "electrical/separator_engine.hpp"
+#include "electrical/exact/engine.hpp"
+#include "electrical/sampled/elimination.hpp"
 
 namespace wyedelta {
 

@@ -1,4 +1,4 @@
-#include "electrical/separator_solver.hpp"
+#include "electrical/exact/solver.hpp"
 
 #include <stdexcept>
 
@@ -40,14 +40,14 @@ void SeparatorSolver::set_demand(std::span<const Vertex> vertices,
   });
 }
 
-// Takes a wave up, and calls visit(node, column, z) for each of its non-zero entries.
+// Takes a pass up, and calls visit(node, column, z) for each of its non-zero entries.
 template <class Visit>
-void SeparatorSolver::climb(Node node, Node stop, Wave& wave, Visit&& visit) {
+void SeparatorSolver::climb(Node node, Node stop, Pass& pass, Visit&& visit) {
   const Panels& panels = factor_->panels();
   for (; node != stop; node = panels[node].parent) {
-    passes().measure(panels.data(), node, panels[node].parent, wave);
+    passes().measure(panels.data(), node, panels[node].parent, pass);
     for (int j = 0; j < panels[node].columns; ++j) {
-      if (std::abs(wave.spare[j]) > wave.noise) visit(node, j, wave.spare[j]);
+      if (std::abs(pass.spare[j]) > pass.noise) visit(node, j, pass.spare[j]);
     }
   }
 }
@@ -63,19 +63,19 @@ SeparatorSolver::Component SeparatorSolver::component_of(Vertex v) {
   refresh_above(v);
   const SeparatorTree& tree = factor_->tree();
   const auto [home, column] = tree.place(v);
-  Wave wave = from_s_.start(factor_->panels(), home, 0.5);
-  wave.w[column] = 1;
+  Pass pass = from_s_.start(factor_->panels(), home, 0.5);
+  pass.w[column] = 1;
   Component found;
   const auto include = [&](Node node, int j) {
     found.net += substitution_.currents(node)[j];
     found.magnitude += substitution_.magnitudes(node)[j];
   };
-  climb(home, kTop, wave, [&](Node node, int j, double) {
+  climb(home, kTop, pass, [&](Node node, int j, double) {
     if (inverse_pivot(factor_->panels()[node], j) != 0) return;
     found.ground = tree[node].front[j];
     include(node, j);
   });
-  const std::vector<double> net = factor_->top().net_currents(wave.w);
+  const std::vector<double> net = factor_->top().net_currents(pass.w);
   for (int j = 0; j < factor_->top().size(); ++j) {
     if (net[factor_->top().ground(j)] < 0.5) continue;
     found.ground = tree[kTop].front[factor_->top().ground(j)];
@@ -111,19 +111,19 @@ double SeparatorSolver::answer(Vertex s, Vertex t) {
   const SeparatorTree::Place source = factor_->tree().place(s), sink = factor_->tree().place(t);
   const Node meeting = meeting_node(panels, source.node, sink.node);
   // No current is too small to count: y_j / d_j is at most the range of the potentials.
-  Wave wave = from_s_.start(panels, source.node, 0);
-  Wave other = from_t_.start(panels, sink.node, 0);
-  wave.w[source.column] = 1;
+  Pass pass = from_s_.start(panels, source.node, 0);
+  Pass other = from_t_.start(panels, sink.node, 0);
+  pass.w[source.column] = 1;
   other.w[sink.column] = -1;
   double difference = 0;
   const auto add = [&](Node node, int j, double z) {
     difference += z * substitution_.currents(node)[j] * inverse_pivot(panels[node], j);
   };
-  climb(source.node, meeting, wave, add);
+  climb(source.node, meeting, pass, add);
   climb(sink.node, meeting, other, add);
-  for (int row = 0; row < panels[meeting].rows; ++row) wave.w[row] += other.w[row];
-  climb(meeting, kTop, wave, add);
-  const std::vector<double> at_top = factor_->top().solve(wave.w);
+  for (int row = 0; row < panels[meeting].rows; ++row) pass.w[row] += other.w[row];
+  climb(meeting, kTop, pass, add);
+  const std::vector<double> at_top = factor_->top().solve(pass.w);
   for (std::size_t j = 0; j < at_top.size(); ++j) {
     difference += at_top[j] * substitution_.currents(kTop)[j];
   }

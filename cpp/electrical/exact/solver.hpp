@@ -7,8 +7,8 @@
 // Refusals: "unbalanced" {vertex, net demand}, "disconnected" {s, t}, "singular" {vertex}.
 #pragma once
 
+#include "electrical/exact/engine.hpp"
 #include "electrical/factor/substitution.hpp"
-#include "electrical/separator_engine.hpp"
 
 namespace wyedelta {
 
@@ -36,11 +36,11 @@ class SeparatorSolver : public SeparatorEngine {
   Component component_of(Vertex v);
   Point balanced_ground(Vertex v);
   template <class Visit>
-  void climb(Node node, Node stop, Wave& wave, Visit&& visit);
+  void climb(Node node, Node stop, Pass& pass, Visit&& visit);
 
   std::vector<double> demand_;
   Substitution substitution_;
-  WaveMemory from_s_, from_t_;
+  PassMemory from_s_, from_t_;
 };
 
 }  // namespace wyedelta

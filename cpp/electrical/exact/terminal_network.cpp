@@ -1,11 +1,11 @@
-#include "electrical/terminal_network.hpp"
+#include "electrical/exact/terminal_network.hpp"
 
 #include <algorithm>
 #include <numeric>
 
 #include "electrical/factor/links.hpp"
-#include "graph/tasks.hpp"
-#include "structure/engine.hpp"
+#include "support/refusal.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta {
 namespace {

@@ -1,7 +1,7 @@
 // A Schur complement in the form that users get: no short circuits, loops or parallel edges.
 #pragma once
 
-#include "electrical/sampled_elimination.hpp"
+#include "electrical/sampled/elimination.hpp"
 
 namespace wyedelta {
 

@@ -1,6 +1,6 @@
-#include "applications/biharmonic.hpp"
+#include "electrical/factor/biharmonic.hpp"
 
-#include "graph/tasks.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta {
 namespace {

@@ -1,7 +1,7 @@
 // Factoring a panel. Conductances are only multiplied and added, never subtracted, so each result
 // is accurate relative to its own size, and is zero exactly where the graph has no path.
-#include "electrical/factor/pack.hpp"
 #include "electrical/factor/panel.hpp"
+#include "support/pack.hpp"
 
 namespace wyedelta::WYEDELTA_LANES_NAMESPACE {
 namespace {

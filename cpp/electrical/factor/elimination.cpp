@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <atomic>
 
-#include "graph/tasks.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta {
 namespace {

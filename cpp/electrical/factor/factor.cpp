@@ -16,9 +16,9 @@ constexpr double kNoise = 1e-11;
 constexpr unsigned kWalksPerAudit = 256;
 constexpr double kPassesPerGrowth = 16;
 [[maybe_unused]] constexpr std::size_t kNodesWorthTrimming = 5000;
-// A question in a convoy cannot be asked again. Up to this ratio of conductances it need not be:
-// drift then builds up slowly, and is noticed long before it reaches an answer's ninth digit.
-constexpr double kWidestSpreadInConvoy = 1e7;
+// A question in a pass batch cannot be asked again. Up to this ratio of conductances it need not
+// be: drift then builds up slowly, and is noticed long before it reaches an answer's ninth digit.
+constexpr double kWidestSpreadInBatch = 1e7;
 // The current that a change leaves out as noise stays in the factor as an error, which later
 // lowering magnifies by up to the square of the cancellation allowed. Up to that spread, rounding
 // cannot swamp anything, so next to nothing is left out. Beyond it, less may cancel.
@@ -54,36 +54,36 @@ void Factor::note_conductance(double conductance) {
   if (conductance == 0) return;
   least_conductance_ = std::min(least_conductance_, conductance);
   greatest_conductance_ = std::max(greatest_conductance_, conductance);
-  convoy_open_ &= spread_suits_convoy();
+  batching_ &= spread_allows_batching();
 }
 
-bool Factor::spread_suits_convoy() const {
-  return greatest_conductance_ <= kWidestSpreadInConvoy * least_conductance_;
+bool Factor::spread_allows_batching() const {
+  return greatest_conductance_ <= kWidestSpreadInBatch * least_conductance_;
 }
 
-void Factor::close_convoy() {
-  convoy_open_ = false;
-  if (!convoy_.empty()) settle();
+void Factor::stop_batching() {
+  batching_ = false;
+  if (!pass_batch_.empty()) settle();
 }
 
-void Factor::run_convoy() {
-  convoy_.run(panels_, cancelled_, [&](const Wave& wave, double* answer) {
-    leaked_ |= leaks(wave);
-    if (answer) *answer = resistance_of(*this, wave);
+void Factor::run_batch() {
+  pass_batch_.run(panels_, cancelled_, [&](const Pass& pass, double* answer) {
+    leaked_ |= leaks(pass);
+    if (answer) *answer = resistance_of(*this, pass);
   });
   detours_.release();
 }
 
-void Factor::mend() {
+void Factor::repair_after_batch() {
   if (cancelled_.empty() && !leaked_) return;
-  run_convoy();
+  run_batch();
   counts.repairs += cancelled_.size();
   for (const Node node : std::exchange(cancelled_, {})) repair(node);
   if (std::exchange(leaked_, false)) refresh();
 }
 
 void Factor::refresh() {
-  if (!convoy_.empty()) run_convoy();
+  if (!pass_batch_.empty()) run_batch();
   cancelled_.clear();
   leaked_ = false;
   if (!(panels_[kTop].flags & Panel::kWorn)) return;
@@ -133,7 +133,7 @@ void Factor::change(Vertex u, Vertex v, std::optional<double> old_weight,
   SeparatorTree::Changes changes;
   if (!old_weight) changes = tree_.connect(u, v);
   if (weight) note_conductance(links_.conductance(*weight));
-  if (!convoy_.empty() && !(convoy_open_ && changes.empty())) run_convoy();
+  if (!pass_batch_.empty() && !(batching_ && changes.empty())) run_batch();
   if (!changes.empty()) on_all_panels([&](Panels& panels) { panels.follow(changes); });
   if (const Point hidden = tree_.split_of(u, v); hidden != kNone) {
     if (!changes.empty()) links_.halves(hidden) = {};
@@ -143,8 +143,8 @@ void Factor::change(Vertex u, Vertex v, std::optional<double> old_weight,
                 (weight ? links_.conductance(*weight) : 0) -
                     (old_weight ? links_.conductance(*old_weight) : 0));
   }
-  if (convoy_.full(panels_)) run_convoy();
-  mend();
+  if (pass_batch_.full(panels_)) run_batch();
+  repair_after_batch();
   if (changes.empty()) return count_walk(u);
   for (const Vertex end : {u, v}) audit(tree_.place(end).node, kPassesPerGrowth);
 }
@@ -157,17 +157,17 @@ void Factor::change_split(Point hidden) {
   change_link(v, hidden, half - std::exchange(links_.halves(hidden).at_v, half));
 }
 
-Wave Factor::start_link(Point lower, Point upper) {
+Pass Factor::start_link(Point lower, Point upper) {
   const auto [node, column] = tree_.place(lower);
-  Wave wave = memory_.start(panels_, node, noise_);
-  if (spread_suits_convoy()) {
-    wave.noise = std::min(noise_, kNoiseAtNarrowSpread);
+  Pass pass = memory_.start(panels_, node, noise_);
+  if (spread_allows_batching()) {
+    pass.noise = std::min(noise_, kNoiseAtNarrowSpread);
   } else if (noise_ > 0) {
-    wave.most_cancellation = kMostCancellationAtWideSpread;
+    pass.most_cancellation = kMostCancellationAtWideSpread;
   }
-  wave.w[column] = 1;
-  wave.w[tree_.row_of(node, upper)] = -1;
-  return wave;
+  pass.w[column] = 1;
+  pass.w[tree_.row_of(node, upper)] = -1;
+  return pass;
 }
 
 void Factor::change_link(Point lower, Point upper, double delta) {
@@ -179,38 +179,38 @@ void Factor::change_link(Point lower, Point upper, double delta) {
   // With signs no noise may be left out, and a short circuit would magnify it beyond measure.
   if (sizes_ && greatest_conductance_ > 1 / kShortedResistance) return refresh();
 
-  Wave wave = start_link(lower, upper);
-  wave.t = 1 / delta;
-  wave.scale = std::abs(wave.t);
-  Node node = first, stop = convoy_open_ ? panels_.crown_above(first) : kTop;
+  Pass pass = start_link(lower, upper);
+  pass.t = 1 / delta;
+  pass.scale = std::abs(pass.t);
+  Node node = first, stop = batching_ ? panels_.shared_top_above(first) : kTop;
   while (true) {
-    node = passes().change(panels_.data(), node, stop, wave);
-    if (wave.state == Wave::kCancelled) {
+    node = passes().change(panels_.data(), node, stop, pass);
+    if (pass.state == Pass::kCancelled) {
       ++counts.repairs;
       if (!repair(node)) return;
       // Seen from the new panels, the change is taken back by adding -delta w wᵀ. So what remains
       // of it above has t = 1/delta - energy, and when lowering, that sum does not cancel.
       node = panels_[node].parent;
-      wave = start_link(lower, upper);
-      passes().measure(panels_.data(), first, node, wave);
-      if (wave.stranded > 0.5) return;  // The link was a bridge, so nothing above has changed.
-      wave.t = 1 / delta - wave.energy;
-      wave.scale += std::abs(1 / delta);
-    } else if (wave.state == Wave::kAbsorbed || node == kTop) {
+      pass = start_link(lower, upper);
+      passes().measure(panels_.data(), first, node, pass);
+      if (pass.stranded > 0.5) return;  // The link was a bridge, so nothing above has changed.
+      pass.t = 1 / delta - pass.energy;
+      pass.scale += std::abs(1 / delta);
+    } else if (pass.state == Pass::kAbsorbed || node == kTop) {
       break;
     } else if (may_wait(lower, upper, delta)) {
-      return convoy_.add_change(panels_, node, wave);
+      return pass_batch_.add_change(panels_, node, pass);
     } else {
-      run_convoy();
+      run_batch();
       stop = kTop;
     }
   }
-  if (leaks(wave)) refresh();
+  if (leaks(pass)) refresh();
 }
 
 bool Factor::may_wait(Point a, Point b, double delta) {
   if (delta > 0) return true;
-  // The wider the fronts, the more a convoy saves, and the longer a search may take.
+  // The wider the fronts, the more a pass batch saves, and the longer a search may take.
   return !is_hidden(a) && !is_hidden(b) &&
          detours_.reserve(a, b, -delta, panels_.widest_front() / 8);
 }
@@ -223,7 +223,7 @@ void Factor::audit(Node node, double passes) {
   const Node due = tree_.audit(node, passes);
   if (due == kNone) return;
   ++counts.rebuilds;
-  if (!convoy_.empty()) settle();
+  if (!pass_batch_.empty()) settle();
   const Node parent = tree_[due].parent;
   const SeparatorTree::Replacement replacement = tree_.rebuild(due);
   on_all_panels([&](Panels& panels) {

@@ -5,17 +5,18 @@
 // above it. A deleted bridge is the extreme case: the fresh pivot is a sum over no paths, so it is
 // exactly zero. Connectivity therefore never rests on a small number.
 //
-// Where allowed, a pass waits at the crown for others and they go on as a convoy. It cannot be
-// repaired there, for the graph has moved on, so only changes that cannot cancel much may wait.
+// Where allowed, a pass waits at the shared top for others and they go on as a pass batch. It
+// cannot be repaired there, for the graph has moved on, so only changes that cannot cancel much may
+// wait.
 //
 // With pinned vertices there are no passes: updates mark their paths, and settle() recomputes them.
 #pragma once
 
 #include <optional>
 
-#include "electrical/factor/convoy.hpp"
 #include "electrical/factor/detours.hpp"
 #include "electrical/factor/elimination.hpp"
+#include "electrical/factor/pass_batch.hpp"
 #include "electrical/factor/pivoted_top.hpp"
 
 namespace wyedelta {
@@ -37,17 +38,17 @@ class Factor {
   void change(Vertex u, Vertex v, std::optional<double> old_weight, std::optional<double> weight);
   void pin(Vertex v);
 
-  // Between these two, changes may wait in the convoy until settle(), which also answers its
-  // questions. There is no convoy while signs or the spread of the weights rule one out.
-  void open_convoy() { convoy_open_ = !sizes_ && !pinned() && spread_suits_convoy(); }
-  void close_convoy();
-  Convoy* convoy() { return convoy_open_ ? &convoy_ : nullptr; }
+  // Between these two, changes may wait in the pass batch until settle(), which also answers its
+  // questions. There is no pass batch while signs or the spread of the weights rule one out.
+  void start_batching() { batching_ = !sizes_ && !pinned() && spread_allows_batching(); }
+  void stop_batching();
+  PassBatch* pass_batch() { return batching_ ? &pass_batch_ : nullptr; }
 
   // Makes the panels current. Call it before reading them.
   void settle() {
-    if (!convoy_.empty()) {
-      run_convoy();
-      mend();
+    if (!pass_batch_.empty()) {
+      run_batch();
+      repair_after_batch();
     }
     if (pinned() && (panels_[kTop].flags & Panel::kWorn)) refresh();
   }
@@ -56,7 +57,7 @@ class Factor {
   // Counts a walk from a vertex towards the upkeep of the tree, which may rebuild part of it.
   void count_walk(Vertex v);
   // Whether a current stranded at a zero pivot shows more drift than is allowed.
-  bool leaks(const Wave& wave) const { return wave.stranded > most_leak_ && wave.stranded < 0.5; }
+  bool leaks(const Pass& pass) const { return pass.stranded > most_leak_ && pass.stranded < 0.5; }
 
   bool pinned() const { return tree_[kTop].columns > 0; }
   double noise() const { return noise_; }
@@ -79,13 +80,13 @@ class Factor {
     action(panels_);
     if (sizes_) action(*sizes_);
   }
-  Wave start_link(Point lower, Point upper);
+  Pass start_link(Point lower, Point upper);
   void note_conductance(double conductance);
-  bool spread_suits_convoy() const;
+  bool spread_allows_batching() const;
   void change_link(Point a, Point b, double delta);
   bool may_wait(Point a, Point b, double delta);
-  void run_convoy();
-  void mend();
+  void run_batch();
+  void repair_after_batch();
   void change_split(Point hidden);
   bool repair(Node node);
   void audit(Node node, double passes);
@@ -99,14 +100,14 @@ class Factor {
   std::optional<Panels> sizes_;
   Elimination elimination_;
   PivotedTop top_;
-  WaveMemory memory_;
+  PassMemory memory_;
   unsigned walks_ = 0;
 
-  Convoy convoy_;
+  PassBatch pass_batch_;
   Detours detours_;
-  bool convoy_open_ = false;
+  bool batching_ = false;
   double least_conductance_ = kShortCircuit, greatest_conductance_ = 0;  // ever, and not zero
-  // What mend() is to put right, once the panels have caught up with the graph.
+  // What repair_after_batch() is to put right, once the panels have caught up with the graph.
   std::vector<Node> cancelled_;
   bool leaked_ = false;
 };

@@ -1,9 +1,9 @@
-#include "electrical/forecast.hpp"
+#include "electrical/factor/forecast.hpp"
 
 #include <algorithm>
 #include <numeric>
 
-#include "graph/tasks.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta {
 namespace {

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <vector>
 
-#include "graph/prefetch.hpp"
 #include "separator/separator_tree.hpp"
+#include "support/prefetch.hpp"
 
 namespace wyedelta {
 

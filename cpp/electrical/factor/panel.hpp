@@ -14,7 +14,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "graph/simd.hpp"
+#include "support/simd.hpp"
 
 namespace wyedelta {
 
@@ -33,7 +33,7 @@ struct alignas(64) Panel {
   std::uint8_t* long_mask;
   std::int32_t parent, depth, columns, rows, mask_bytes;
   std::uint8_t flags;
-  bool in_crown;  // on the root paths of many vertices; holds for the parent too
+  bool in_shared_top;  // on the root paths of many vertices; holds for the parent too
   std::uint8_t short_mask[26];
 };
 
@@ -68,7 +68,7 @@ inline constexpr double kMostCancellation = 256;
 
 // A current on its way up the tree, by forward substitution. It either measures its energy, or
 // carries the rank-one change w wᵀ / t into each panel that it passes.
-struct Wave {
+struct Pass {
   double* w;      // over the front of the node it has reached
   double* spare;  // as long as w
   // A current below this is left out of energies and changes. By the maximum principle its true
@@ -84,27 +84,27 @@ struct Wave {
 
 struct PassKernels {
   // Forward substitution in one node. Afterwards w holds y in the columns, then the boundary.
-  void (*forward)(const Panel& panel, Wave& wave);
+  void (*forward)(const Panel& panel, Pass& pass);
   // Adds the boundary part of a child's vector to its parent's.
   void (*add_to_parent)(const Panel& child, const double* boundary, double* parent);
   // Both go from `node` up to `stop`, in whose front w then lies. `change` returns `stop`, or the
   // node in which it ended early.
-  void (*measure)(const Panel* panels, std::int32_t node, std::int32_t stop, Wave& wave);
-  std::int32_t (*change)(Panel* panels, std::int32_t node, std::int32_t stop, Wave& wave);
+  void (*measure)(const Panel* panels, std::int32_t node, std::int32_t stop, Pass& pass);
+  std::int32_t (*change)(Panel* panels, std::int32_t node, std::int32_t stop, Pass& pass);
 };
 
-// A wave among others. Its sums are kept lane by lane, and added up only at the end of its way.
-struct alignas(64) Traveller {
+// A pass among others. Its sums are kept lane by lane, and added up only at the end of its way.
+struct alignas(64) BatchedPass {
   double energy[kTile], stranded[kTile];
-  Wave wave;
+  Pass pass;
   bool changes;
 };
 
 inline constexpr int kMostInSweep = 32;
 
-// Takes waves through one node and into its parent's front, as if one after the other, but reading
+// Takes passes through one node and into its parent's front, as if one after the other, but reading
 // the panel once. No change stops for cancellation: the result says whether any occurred.
-using Sweep = bool (*)(const Panel& panel, const Panel& parent, Traveller* const* travellers,
+using Sweep = bool (*)(const Panel& panel, const Panel& parent, BatchedPass* const* batched,
                        int count);
 
 struct DenseKernels {

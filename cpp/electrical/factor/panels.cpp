@@ -3,13 +3,13 @@
 #include <algorithm>
 #include <limits>
 
-#include "structure/engine.hpp"
+#include "support/refusal.hpp"
 
 namespace wyedelta {
 namespace {
 
-// The crown holds the nodes that lie on one root path in so many, and those with large panels.
-constexpr int kRarestInCrown = 64, kSmallestInCrown = 64;
+// The shared top holds the nodes that lie on one root path in so many, and those with large panels.
+constexpr int kRarestInSharedTop = 64, kSmallestInSharedTop = 64;
 constexpr std::size_t kLargePanel = 4096;
 constexpr std::size_t kSlabDoubles = 1 << 20;
 constexpr double kMostSlack = 1.2, kSlackBytes = 1 << 20;
@@ -56,7 +56,7 @@ void Panels::allocate(std::span<const Node> nodes) {
   for (const Node node : nodes) locate_in_parent(node);
   for (const Node node : nodes) {
     mark(node, Panel::kTouched);
-    extend_crown(node);
+    extend_shared_top(node);
   }
   compact_if_sparse();
 }
@@ -100,13 +100,14 @@ void Panels::compact_if_sparse() {
   lay_out(nodes, true);
 }
 
-void Panels::extend_crown(Node node) {
-  const bool shared = tree_[node].size > kSmallestInCrown + tree_.vertex_count() / kRarestInCrown;
+void Panels::extend_shared_top(Node node) {
+  const bool shared =
+      tree_[node].size > kSmallestInSharedTop + tree_.vertex_count() / kRarestInSharedTop;
   if (node != kTop && !shared && panel_size(panels_[node]) < kLargePanel) return;
   do {
-    panels_[node].in_crown = true;
+    panels_[node].in_shared_top = true;
     node = panels_[node].parent;
-  } while (node != kNone && !panels_[node].in_crown);
+  } while (node != kNone && !panels_[node].in_shared_top);
 }
 
 void Panels::release(std::span<const Node> nodes) {
@@ -185,7 +186,7 @@ void Panels::follow(const SeparatorTree::Changes& changes) {
   if (changes.moved != kNone) {
     for (const Node node : tree_.subtree(changes.moved)) panels_[node].depth = tree_[node].depth;
     locate_in_parent(changes.moved);
-    extend_crown(changes.moved);
+    extend_shared_top(changes.moved);
     mark(tree_[changes.moved].parent, Panel::kTouched);
   }
   for (const SeparatorTree::Growth& growth : changes.grown) {
@@ -196,7 +197,7 @@ void Panels::follow(const SeparatorTree::Changes& changes) {
   compact_if_sparse();
 }
 
-void WaveMemory::make_room(const Panels& panels) {
+void PassMemory::make_room(const Panels& panels) {
   if (length_ >= panels.widest_front() + 2 * kTile) return;
   const int length = (tiles_for(panels.widest_front() * 5 / 4) + 2) * kTile;
   numbers_ = aligned_doubles(2 * length);
@@ -204,18 +205,18 @@ void WaveMemory::make_room(const Panels& panels) {
   length_ = length;
 }
 
-Wave WaveMemory::start(const Panels& panels, Node node, double noise) {
+Pass PassMemory::start(const Panels& panels, Node node, double noise) {
   make_room(panels);
   std::fill_n(numbers_.get(), tiles_for(panels[node].rows) * kTile, 0.0);
   return {numbers_.get(), numbers_.get() + length_, noise};
 }
 
-Wave WaveMemory::copy(const Panels& panels, Node node, Wave wave) {
+Pass PassMemory::copy(const Panels& panels, Node node, Pass pass) {
   make_room(panels);
-  std::copy_n(wave.w, tiles_for(panels[node].rows) * kTile, numbers_.get());
-  wave.w = numbers_.get();
-  wave.spare = numbers_.get() + length_;
-  return wave;
+  std::copy_n(pass.w, tiles_for(panels[node].rows) * kTile, numbers_.get());
+  pass.w = numbers_.get();
+  pass.spare = numbers_.get() + length_;
+  return pass;
 }
 
 }  // namespace wyedelta

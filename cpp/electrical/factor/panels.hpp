@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "electrical/factor/panel.hpp"
-#include "graph/prefetch.hpp"
 #include "separator/separator_tree.hpp"
+#include "support/prefetch.hpp"
 
 namespace wyedelta {
 
@@ -40,9 +40,9 @@ class Panels {
   // Recomputes where a node's boundary lies in its parent's front.
   void locate_in_parent(Node node);
   void locate_children(Node node);
-  // The lowest node of the crown on a node's root path.
-  Node crown_above(Node node) const {
-    while (!panels_[node].in_crown) node = panels_[node].parent;
+  // The lowest node of the shared top on a node's root path.
+  Node shared_top_above(Node node) const {
+    while (!panels_[node].in_shared_top) node = panels_[node].parent;
     return node;
   }
   // Starts loading a panel's first numbers.
@@ -68,7 +68,7 @@ class Panels {
   std::shared_ptr<double[]> reserve(std::size_t doubles);
   void lay_out(std::span<const Node> nodes, bool keep_content);
   void compact_if_sparse();
-  void extend_crown(Node node);
+  void extend_shared_top(Node node);
   void insert_row(const SeparatorTree::Growth& growth);
 
   const SeparatorTree& tree_;
@@ -80,13 +80,13 @@ class Panels {
   int widest_front_ = 0;
 };
 
-// The two vectors of a wave.
-class WaveMemory {
+// The two vectors of a pass.
+class PassMemory {
  public:
-  // A wave at `node` without any current yet.
-  Wave start(const Panels& panels, Node node, double noise);
-  // A copy of a wave that is at `node`.
-  Wave copy(const Panels& panels, Node node, Wave wave);
+  // A pass at `node` without any current yet.
+  Pass start(const Panels& panels, Node node, double noise);
+  // A copy of a pass that is at `node`.
+  Pass copy(const Panels& panels, Node node, Pass pass);
 
  private:
   void make_room(const Panels& panels);

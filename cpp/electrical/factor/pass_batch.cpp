@@ -1,8 +1,8 @@
-#include "electrical/factor/convoy.hpp"
+#include "electrical/factor/pass_batch.hpp"
 
 #include <algorithm>
 
-#include "graph/tasks.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta {
 namespace {
@@ -12,103 +12,106 @@ constexpr std::size_t kEntriesPerCheckpoint = 100'000;
 
 }  // namespace
 
-void join(Wave& wave, const Wave& other, const Panel& panel) {
-  for (int row = 0; row < panel.rows; ++row) wave.w[row] += other.w[row];
-  wave.energy += other.energy;
-  wave.stranded = std::max(wave.stranded, other.stranded);
+void join(Pass& pass, const Pass& other, const Panel& panel) {
+  for (int row = 0; row < panel.rows; ++row) pass.w[row] += other.w[row];
+  pass.energy += other.energy;
+  pass.stranded = std::max(pass.stranded, other.stranded);
 }
 
-Wave& Convoy::Rider::arrive() {
+Pass& PassBatch::Member::finish() {
   for (int lane = 0; lane < kTile; ++lane) {
-    wave.energy += energy[lane];
-    wave.stranded = std::max(wave.stranded, stranded[lane]);
+    pass.energy += energy[lane];
+    pass.stranded = std::max(pass.stranded, stranded[lane]);
   }
-  return wave;
+  return pass;
 }
 
-// The riders' vectors compete with the panels for the cache, so only large panels repay many.
-bool Convoy::full(const Panels& panels) const {
+// The members' vectors compete with the panels for the cache, so only large panels repay many.
+bool PassBatch::full(const Panels& panels) const {
   return size_ >= std::clamp(panels.widest_front(), kFewestWhenFull, kMostWhenFull);
 }
 
-Convoy::Stop& Convoy::stop_at(Node node) {
-  if (node_to_stop_[node] == kNone) {
-    if (stop_count_ == std::ssize(stops_)) stops_.emplace_back();
-    Stop& stop = stops_[stop_count_];
-    stop.node = node;
-    stop.crossing.clear();
-    stop.joining.clear();
-    node_to_stop_[node] = stop_count_++;
+PassBatch::NodeVisit& PassBatch::visit_of(Node node) {
+  if (node_to_visit_[node] == kNone) {
+    if (visit_count_ == std::ssize(visits_)) visits_.emplace_back();
+    NodeVisit& visit = visits_[visit_count_];
+    visit.node = node;
+    visit.crossing.clear();
+    visit.joining.clear();
+    node_to_visit_[node] = visit_count_++;
   }
-  return stops_[node_to_stop_[node]];
+  return visits_[node_to_visit_[node]];
 }
 
-// The rider crosses the nodes from `node` up to but not including `last`.
-void Convoy::add(const Panels& panels, Node node, Node last, const Wave& wave, double* answer) {
-  if (size_ == std::ssize(riders_)) riders_.emplace_back();
-  node_to_stop_.resize(panels.size(), kNone);
-  Rider& rider = riders_[size_];
-  static_cast<Traveller&>(rider) = {{}, {}, rider.memory.copy(panels, node, wave), wave.t != 0};
-  rider.answer = answer;
-  for (; node != last; node = panels[node].parent) stop_at(node).crossing.push_back(size_);
+// The member crosses the nodes from `node` up to but not including `last`.
+void PassBatch::add(const Panels& panels, Node node, Node last, const Pass& pass, double* answer) {
+  if (size_ == std::ssize(members_)) members_.emplace_back();
+  node_to_visit_.resize(panels.size(), kNone);
+  Member& member = members_[size_];
+  static_cast<BatchedPass&>(member) = {{}, {}, member.memory.copy(panels, node, pass), pass.t != 0};
+  member.answer = answer;
+  for (; node != last; node = panels[node].parent) visit_of(node).crossing.push_back(size_);
   ++size_;
 }
 
-void Convoy::add_change(const Panels& panels, Node node, const Wave& wave) {
-  add(panels, node, kTop, wave, nullptr);
+void PassBatch::add_change(const Panels& panels, Node node, const Pass& pass) {
+  add(panels, node, kTop, pass, nullptr);
 }
 
-void Convoy::add_question(const Panels& panels, Node node, const Wave& wave, double& answer) {
-  add(panels, node, kTop, wave, &answer);
+void PassBatch::add_question(const Panels& panels, Node node, const Pass& pass, double& answer) {
+  add(panels, node, kTop, pass, &answer);
 }
 
-void Convoy::add_question(const Panels& panels, Node node, const Wave& wave, Node other_node,
-                          const Wave& other, double& answer) {
-  add_question(panels, node, wave, answer);
-  // The paths meet in the first node that the previous rider crosses too.
+void PassBatch::add_question(const Panels& panels, Node node, const Pass& pass, Node other_node,
+                             const Pass& other, double& answer) {
+  add_question(panels, node, pass, answer);
+  // The paths meet in the first node that the previous member crosses too.
   Node meeting = other_node;
   while (meeting != kTop &&
-         (stop_at(meeting).crossing.empty() || stop_at(meeting).crossing.back() != size_ - 1)) {
+         (visit_of(meeting).crossing.empty() || visit_of(meeting).crossing.back() != size_ - 1)) {
     meeting = panels[meeting].parent;
   }
-  stop_at(meeting).joining.push_back(size_);
+  visit_of(meeting).joining.push_back(size_);
   add(panels, other_node, meeting, other, nullptr);
 }
 
-bool Convoy::cross(Panels& panels, const Stop& stop) {
+bool PassBatch::cross(Panels& panels, const NodeVisit& visit) {
   static const Sweep sweep = WYEDELTA_WIDEST(sweep_kernel);
-  const Panel& panel = panels[stop.node];
-  for (const std::int32_t i : stop.joining) join(riders_[i - 1].wave, riders_[i].arrive(), panel);
-  const int count = stop.crossing.size(), groups = (count + kMostInSweep - 1) / kMostInSweep;
+  const Panel& panel = panels[visit.node];
+  for (const std::int32_t i : visit.joining)
+    join(members_[i - 1].pass, members_[i].finish(), panel);
+  const int count = visit.crossing.size(), groups = (count + kMostInSweep - 1) / kMostInSweep;
   bool cancelled = false;
   for (int group = 0, next = 0; group < groups; ++group) {
     if (panel_size(panel) > kEntriesPerCheckpoint) checkpoint();
-    Traveller* travellers[kMostInSweep];
+    BatchedPass* batched[kMostInSweep];
     int size = 0;
     for (const int last = count * (group + 1) / groups; next < last; ++next) {
-      travellers[size++] = &riders_[stop.crossing[next]];
+      batched[size++] = &members_[visit.crossing[next]];
     }
-    cancelled |= sweep(panel, panels[panel.parent], travellers, size);
+    cancelled |= sweep(panel, panels[panel.parent], batched, size);
   }
   return cancelled;
 }
 
-void Convoy::run(Panels& panels, std::vector<Node>& cancelled, const Arrival& arrival) {
-  route_.clear();
-  for (std::int32_t i = 0; i < stop_count_; ++i) {
-    route_.push_back(std::uint64_t(panels[stops_[i].node].depth) << 32 | i);
-    node_to_stop_[stops_[i].node] = kNone;
+void PassBatch::run(Panels& panels, std::vector<Node>& cancelled, const OnFinish& on_finish) {
+  visit_order_.clear();
+  for (std::int32_t i = 0; i < visit_count_; ++i) {
+    visit_order_.push_back(std::uint64_t(panels[visits_[i].node].depth) << 32 | i);
+    node_to_visit_[visits_[i].node] = kNone;
   }
-  std::ranges::sort(route_);
-  const auto stop = [&](std::size_t i) -> const Stop& { return stops_[std::uint32_t(route_[i])]; };
-  for (std::size_t i = route_.size(); i-- > 0;) {
-    if (i > 0) panels.prefetch(stop(i - 1).node, kLinesAhead);
-    if (cross(panels, stop(i))) cancelled.push_back(stop(i).node);
+  std::ranges::sort(visit_order_);
+  const auto visit = [&](std::size_t i) -> const NodeVisit& {
+    return visits_[std::uint32_t(visit_order_[i])];
+  };
+  for (std::size_t i = visit_order_.size(); i-- > 0;) {
+    if (i > 0) panels.prefetch(visit(i - 1).node, kLinesAhead);
+    if (cross(panels, visit(i))) cancelled.push_back(visit(i).node);
   }
-  for (Rider& rider : std::span(riders_).first(size_)) {
-    if (rider.answer || rider.changes) arrival(rider.arrive(), rider.answer);
+  for (Member& member : std::span(members_).first(size_)) {
+    if (member.answer || member.changes) on_finish(member.finish(), member.answer);
   }
-  size_ = stop_count_ = 0;
+  size_ = visit_count_ = 0;
 }
 
 }  // namespace wyedelta

@@ -1,8 +1,8 @@
-// Waves that cross the crown of the separator tree together.
+// Passes that cross the shared top of the separator tree together.
 //
-// The crown's panels are the large ones, and all root paths share them. A convoy visits each once,
-// children first, and takes its waves through in the order in which they were added. So every panel
-// meets the same waves in the same order as if each had gone to the top alone.
+// The shared top's panels are the large ones, and all root paths share them. A pass batch visits
+// each once, children first, and takes its passes through in the order in which they were added. So
+// every panel meets the same passes in the same order as if each had gone to the top alone.
 #pragma once
 
 #include <functional>
@@ -11,48 +11,48 @@
 
 namespace wyedelta {
 
-// Adds another measuring wave in the same front to this one.
-void join(Wave& wave, const Wave& other, const Panel& panel);
+// Adds another measuring pass in the same front to this one.
+void join(Pass& pass, const Pass& other, const Panel& panel);
 
-class Convoy {
+class PassBatch {
  public:
-  // Hears of each wave at the top, with the place for its answer: null for a change.
-  using Arrival = std::function<void(const Wave& wave, double* answer)>;
+  // Hears of each pass at the top, with the place for its answer: null for a change.
+  using OnFinish = std::function<void(const Pass& pass, double* answer)>;
 
   bool empty() const { return size_ == 0; }
   bool full(const Panels& panels) const;
 
-  // Each copies waves that lie in the fronts of these nodes. The panels must then keep their shapes
-  // until run(). A question may come as two waves, which are joined where their paths meet.
-  void add_change(const Panels& panels, Node node, const Wave& wave);
-  void add_question(const Panels& panels, Node node, const Wave& wave, double& answer);
-  void add_question(const Panels& panels, Node node, const Wave& wave, Node other_node,
-                    const Wave& other, double& answer);
+  // Each copies passes that lie in the fronts of these nodes. The panels must then keep their
+  // shapes until run(). A question may come as two passes, which are joined where their paths meet.
+  void add_change(const Panels& panels, Node node, const Pass& pass);
+  void add_question(const Panels& panels, Node node, const Pass& pass, double& answer);
+  void add_question(const Panels& panels, Node node, const Pass& pass, Node other_node,
+                    const Pass& other, double& answer);
 
-  // Empties the convoy. Nodes in which a change cancelled are appended to `cancelled`.
-  void run(Panels& panels, std::vector<Node>& cancelled, const Arrival& arrival);
+  // Empties the pass batch. Nodes in which a change cancelled are appended to `cancelled`.
+  void run(Panels& panels, std::vector<Node>& cancelled, const OnFinish& on_finish);
 
  private:
-  struct Rider : Traveller {
-    Wave& arrive();
+  struct Member : BatchedPass {
+    Pass& finish();
     double* answer;
-    WaveMemory memory;
+    PassMemory memory;
   };
-  // The riders that cross one node, and those that end there by joining the rider before them.
-  struct Stop {
+  // The members that cross one node, and those that end there by joining the member before them.
+  struct NodeVisit {
     Node node;
     std::vector<std::int32_t> crossing, joining;
   };
 
-  void add(const Panels& panels, Node node, Node last, const Wave& wave, double* answer);
-  Stop& stop_at(Node node);
-  bool cross(Panels& panels, const Stop& stop);
+  void add(const Panels& panels, Node node, Node last, const Pass& pass, double* answer);
+  NodeVisit& visit_of(Node node);
+  bool cross(Panels& panels, const NodeVisit& visit);
 
-  std::vector<Rider> riders_;  // the first size_ are in use, and the rest keep their memory
-  std::vector<Stop> stops_;    // likewise
-  std::int32_t size_ = 0, stop_count_ = 0;
-  std::vector<std::int32_t> node_to_stop_;
-  std::vector<std::uint64_t> route_;
+  std::vector<Member> members_;    // the first size_ are in use, and the rest keep their memory
+  std::vector<NodeVisit> visits_;  // likewise
+  std::int32_t size_ = 0, visit_count_ = 0;
+  std::vector<std::int32_t> node_to_visit_;
+  std::vector<std::uint64_t> visit_order_;
 };
 
 }  // namespace wyedelta

@@ -1,8 +1,8 @@
-#include "electrical/factor/scout.hpp"
+#include "electrical/factor/path_prefetcher.hpp"
 
 namespace wyedelta {
 
-void Scout::look_ahead(const Factor& factor, const Batch& batch, std::size_t position) {
+void PathPrefetcher::look_ahead(const Factor& factor, const Batch& batch, std::size_t position) {
   constexpr int kMostLines = 96;  // of a panel; the processor then follows on by itself
   if (position == 0) reached_ = {};
   const SeparatorTree& tree = factor.tree();
@@ -14,8 +14,8 @@ void Scout::look_ahead(const Factor& factor, const Batch& batch, std::size_t pos
     // A rebuild may have freed the node since, which leaves an empty panel whose parent is the top.
     const Panel& panel = panels[node];
     found[count] = node;
-    count += !panel.in_crown;
-    node = panel.in_crown ? kTop : panel.parent;
+    count += !panel.in_shared_top;
+    node = panel.in_shared_top ? kTop : panel.parent;
     prefetch_line(panel.data);
     prefetch_line(&panels[node]);
   }

@@ -11,7 +11,7 @@
 
 namespace wyedelta {
 
-class Scout {
+class PathPrefetcher {
  public:
   void look_ahead(const Factor& factor, const Batch& batch, std::size_t position);
 

@@ -5,8 +5,8 @@
 #include <numeric>
 #include <ranges>
 
-#include "graph/tasks.hpp"
-#include "structure/engine.hpp"
+#include "support/refusal.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta {
 namespace {

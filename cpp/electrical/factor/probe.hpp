@@ -13,21 +13,21 @@ namespace wyedelta {
 class Probe {
  public:
   // The unit current from s to t, taken up to a common ancestor.
-  Wave send(const Factor& factor, Vertex s, Vertex t, Node stop = kTop);
-  // Takes it as far as the crown, and leaves the rest to a convoy.
-  void board(const Factor& factor, Vertex s, Vertex t, Convoy& convoy, double& answer);
+  Pass send(const Factor& factor, Vertex s, Vertex t, Node stop = kTop);
+  // Takes it as far as the shared top, and leaves the rest to a pass batch.
+  void enqueue(const Factor& factor, Vertex s, Vertex t, PassBatch& pass_batch, double& answer);
 
  private:
-  Wave climb(const Factor& factor, Vertex v, double current, Node stop);
+  Pass climb(const Factor& factor, Vertex v, double current, Node stop);
 
-  WaveMemory from_s_, from_t_;
+  PassMemory from_s_, from_t_;
 };
 
 // The node at which the root paths of two nodes meet. Prefetches the panels on the way.
 Node meeting_node(const Panels& panels, Node a, Node b);
 
-// The resistance that a wave has measured on reaching the top.
-double resistance_of(const Factor& factor, const Wave& wave);
+// The resistance that a pass has measured on reaching the top.
+double resistance_of(const Factor& factor, const Pass& pass);
 
 // Row-major resistances between all pairs of `vertices`, with one substitution per vertex.
 std::vector<double> resistance_matrix(const Factor& factor, std::span<const Vertex> vertices);

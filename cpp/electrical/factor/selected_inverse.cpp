@@ -6,7 +6,7 @@
 
 #include "electrical/factor/probe.hpp"
 #include "electrical/factor/substitution.hpp"
-#include "graph/tasks.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta {
 namespace {

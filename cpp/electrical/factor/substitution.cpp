@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "graph/tasks.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta {
 
@@ -40,8 +40,8 @@ void Substitution::refresh(Factor& factor, Node root, std::span<const double> cu
       passes().add_to_parent(panels[c], magnitudes(c) + panels[c].columns, &both[length]);
     }
     for (const std::size_t start : {std::size_t(0), length}) {
-      Wave wave{&both[start], nullptr, 0};
-      if (node != kTop) passes().forward(panels[node], wave);
+      Pass pass{&both[start], nullptr, 0};
+      if (node != kTop) passes().forward(panels[node], pass);
     }
     panels[node].flags &= ~Panel::kUnsolved;
   }

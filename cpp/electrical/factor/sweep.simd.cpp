@@ -1,8 +1,8 @@
-// Many waves through one panel.
+// Many passes through one panel.
 //
-// In each block, every wave first crosses the diagonal tile, which yields its scalars. Then a few
-// rows of the block at a time stay in registers while all the waves pass over them in order. So the
-// panel is read and written once, and the work is bound by arithmetic and not by memory.
+// In each block, every pass first crosses the diagonal tile, which yields its scalars. Then a few
+// rows of the block at a time stay in registers while all the passes pass over them in order. So
+// the panel is read and written once, and the work is bound by arithmetic and not by memory.
 #include "electrical/factor/block_head.hpp"
 
 namespace wyedelta::WYEDELTA_LANES_NAMESPACE {
@@ -11,7 +11,7 @@ namespace {
 // The shares of so many vectors of rows, in so many columns, fit in the registers.
 constexpr int kAtOnce = 3, kColumnsAtOnce = kLanes == 8 ? 8 : 4;
 
-// A wave's part in the present block.
+// A pass's part in the present block.
 struct Crossing {
   Pack currents, betas;
   double* w;  // from the diagonal tile on
@@ -62,26 +62,26 @@ WYEDELTA_INLINE void cross_rows(double* tiles, int first, const Crossing* begin,
 
 // `row` is the block's first, and `tiles` counts from there.
 template <int kWidth>
-bool sweep_block(double* block, int row, int tiles, Traveller* const* travellers, int count) {
+bool sweep_block(double* block, int row, int tiles, BatchedPass* const* batched, int count) {
   Crossing crossings[kMostInSweep], *end = crossings;
   bool cancelled = false, changes = false;
   Head<kWidth> head(block);
   const bool grounded = head.has_zero_pivot();
   for (int i = 0; i < count; ++i) {
-    Wave& wave = travellers[i]->wave;
-    Tally tally{load(travellers[i]->energy), splat(0), load(travellers[i]->stranded)};
-    double* const w = wave.w + row;
-    if (wave.state != Wave::kRunning || worth_skipping(tiles, w)) continue;
+    Pass& pass = batched[i]->pass;
+    Tally tally{load(batched[i]->energy), splat(0), load(batched[i]->stranded)};
+    double* const w = pass.w + row;
+    if (pass.state != Pass::kRunning || worth_skipping(tiles, w)) continue;
     Pack y[kWidth];
-    end->changes = travellers[i]->changes;  // A branch on t would wait for all earlier arithmetic.
+    end->changes = batched[i]->changes;  // A branch on t would wait for all earlier arithmetic.
     if (end->changes) {
-      cancelled |= change_head<kWidth, false>(head, grounded, w, wave, tally, y, end->betas);
+      cancelled |= change_head<kWidth, false>(head, grounded, w, pass, tally, y, end->betas);
       changes = true;
     } else {
-      measure_head(head, grounded, w, wave, tally, y);
+      measure_head(head, grounded, w, pass, tally, y);
     }
-    store(travellers[i]->energy, tally.energy);
-    store(travellers[i]->stranded, tally.stranded);
+    store(batched[i]->energy, tally.energy);
+    store(batched[i]->stranded, tally.stranded);
     end->currents = load(w);
     end++->w = w;
   }
@@ -98,7 +98,7 @@ bool sweep_block(double* block, int row, int tiles, Traveller* const* travellers
   return cancelled;
 }
 
-bool sweep(const Panel& panel, const Panel& parent, Traveller* const* travellers, int count) {
+bool sweep(const Panel& panel, const Panel& parent, BatchedPass* const* batched, int count) {
   static constexpr decltype(&sweep_block<1>) by_width[] = {
       sweep_block<1>, sweep_block<2>, sweep_block<3>, sweep_block<4>,
       sweep_block<5>, sweep_block<6>, sweep_block<7>, sweep_block<8>};
@@ -106,10 +106,10 @@ bool sweep(const Panel& panel, const Panel& parent, Traveller* const* travellers
   double* block = panel.data;
   for (int row = 0, tiles = tiles_for(panel.rows); row < panel.columns; row += kTile, --tiles) {
     const int width = block_width(panel, row / kTile);
-    cancelled |= by_width[width - 1](block, row, tiles, travellers, count);
+    cancelled |= by_width[width - 1](block, row, tiles, batched, count);
     block += kBlockHead + tiles * kTile * kTile;
   }
-  for (int i = 0; i < count; ++i) lift(panel, parent, travellers[i]->wave);
+  for (int i = 0; i < count; ++i) lift(panel, parent, batched[i]->pass);
   return cancelled;
 }
 

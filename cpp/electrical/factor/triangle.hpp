@@ -2,8 +2,8 @@
 // only.
 #pragma once
 
-#include "electrical/factor/pack.hpp"
 #include "electrical/factor/panel.hpp"
+#include "support/pack.hpp"
 
 namespace wyedelta::WYEDELTA_LANES_NAMESPACE {
 

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "electrical/iterative/system.hpp"
-#include "graph/tasks.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta::iterative {
 

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "graph/random.hpp"
+#include "support/random.hpp"
 
 namespace wyedelta::iterative {
 namespace {

@@ -8,7 +8,7 @@
 #include <span>
 #include <vector>
 
-#include "electrical/sampled_elimination.hpp"
+#include "electrical/sampled/elimination.hpp"
 
 namespace wyedelta::iterative {
 

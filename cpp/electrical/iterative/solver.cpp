@@ -3,7 +3,7 @@
 #include <cmath>
 #include <utility>
 
-#include "structure/engine.hpp"
+#include "support/refusal.hpp"
 
 namespace wyedelta::iterative {
 namespace {

@@ -1,13 +1,13 @@
-#include "electrical/approximate_schur.hpp"
+#include "electrical/sampled/approximate_schur.hpp"
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 
-#include "electrical/forecast.hpp"
-#include "electrical/kron_reduction.hpp"
-#include "graph/random.hpp"
-#include "graph/tasks.hpp"
+#include "electrical/exact/kron_reduction.hpp"
+#include "electrical/factor/forecast.hpp"
+#include "support/random.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta {
 namespace {

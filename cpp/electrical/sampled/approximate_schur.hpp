@@ -11,7 +11,7 @@
 // rather than proved.
 #pragma once
 
-#include "electrical/sampled_elimination.hpp"
+#include "electrical/sampled/elimination.hpp"
 
 namespace wyedelta {
 

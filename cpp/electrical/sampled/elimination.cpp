@@ -1,12 +1,12 @@
-#include "electrical/sampled_elimination.hpp"
+#include "electrical/sampled/elimination.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
-#include "graph/random.hpp"
-#include "graph/tasks.hpp"
-#include "structure/engine.hpp"
+#include "support/random.hpp"
+#include "support/refusal.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta {
 namespace {

@@ -1,12 +1,12 @@
-#include "electrical/sampled_separator.hpp"
+#include "electrical/sampled/separator.hpp"
 
 #include <algorithm>
 #include <numeric>
 
+#include "electrical/exact/terminal_network.hpp"
 #include "electrical/factor/links.hpp"
-#include "electrical/terminal_network.hpp"
-#include "graph/random.hpp"
-#include "graph/tasks.hpp"
+#include "support/random.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta {
 namespace {

@@ -11,7 +11,7 @@
 
 #include <optional>
 
-#include "electrical/approximate_schur.hpp"
+#include "electrical/sampled/approximate_schur.hpp"
 #include "separator/separator_tree.hpp"
 #include "structure/engine.hpp"
 

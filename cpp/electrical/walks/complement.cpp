@@ -4,8 +4,8 @@
 #include <numbers>
 #include <numeric>
 
-#include "graph/tasks.hpp"
-#include "structure/engine.hpp"
+#include "support/refusal.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta::walks {
 namespace {

@@ -4,7 +4,7 @@
 // itself is returned, from which a true draw differs in the eighth digit.
 #pragma once
 
-#include "graph/random.hpp"
+#include "support/random.hpp"
 
 namespace wyedelta::walks {
 

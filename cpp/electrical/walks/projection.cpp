@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "structure/engine.hpp"
+#include "support/refusal.hpp"
 
 namespace wyedelta::walks {
 namespace {

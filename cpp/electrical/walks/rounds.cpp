@@ -2,7 +2,7 @@
 
 #include <queue>
 
-#include "graph/tasks.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta::walks {
 namespace {

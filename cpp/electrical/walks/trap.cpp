@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "electrical/walks/counts.hpp"
-#include "graph/tasks.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta::walks {
 

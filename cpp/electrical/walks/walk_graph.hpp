@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "electrical/iterative/network.hpp"
-#include "graph/random.hpp"
+#include "support/random.hpp"
 
 namespace wyedelta::walks {
 

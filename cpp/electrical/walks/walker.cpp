@@ -1,6 +1,6 @@
 #include "electrical/walks/walker.hpp"
 
-#include "graph/tasks.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta::walks {
 namespace {

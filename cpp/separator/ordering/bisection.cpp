@@ -4,10 +4,10 @@
 #include <cmath>
 #include <numeric>
 
-#include "graph/tasks.hpp"
 #include "separator/ordering/cut.hpp"
 #include "separator/ordering/fringe.hpp"
 #include "separator/ordering/vertex_flow.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta::ordering {
 namespace {

@@ -4,7 +4,7 @@
 #include <queue>
 #include <tuple>
 
-#include "graph/tasks.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta::ordering {
 namespace {

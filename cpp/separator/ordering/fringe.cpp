@@ -5,7 +5,7 @@
 #include <queue>
 #include <utility>
 
-#include "graph/tasks.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta::ordering {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "graph/tasks.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta::ordering {
 

@@ -93,7 +93,7 @@ class Factored(Resistance):
         super().__init__(circuit.graph(), method)
 
     def root_paths(self, nodes: Indices) -> Any:
-        """The panels of the factor above some nodes. See `cpp/electrical/root_paths.hpp`."""
+        """The panels of the factor above some nodes. See `cpp/electrical/exact/root_paths.hpp`."""
         assert isinstance(self._engine, _native.SeparatorResistance)
         with self._explaining():
             return _native.root_paths(self._engine, nodes.astype(np.int32))
