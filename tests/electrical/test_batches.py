@@ -1,4 +1,4 @@
-"""A batch crosses the top of the separator tree as a pass batch. It must answer as single calls do."""
+"""Passes cross the top of the separator tree together. They must answer as single calls do."""
 
 import random
 

@@ -9,7 +9,7 @@ import numpy as np
 from wyedelta import _native
 from wyedelta.errors import NumericalError, TooLargeError
 from wyedelta.graph.arrays import Indices, Reals
-from wyedelta.structure.machine import memory_budget
+from wyedelta.support.machine import memory_budget
 
 BRIDGE = -1
 # An edge's detour is the share of a transfer between its ends that flows around it. Removing the

@@ -44,7 +44,7 @@ class LogFile:
         """The graph at the start, and the log with its questions."""
         from wyedelta.graph import Graph
         from wyedelta.graph.log import ASK_PAIR
-        from wyedelta.graph.options import check_count
+        from wyedelta.support.options import check_count
 
         path, pair = self._path_and_pair(first, question)
         every = 1 if self.every is None else check_count("--every", self.every)

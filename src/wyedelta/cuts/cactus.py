@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from wyedelta.graph.words import counted
+from wyedelta.support.words import counted
 
 
 @dataclass(frozen=True, repr=False)

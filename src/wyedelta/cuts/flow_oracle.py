@@ -23,12 +23,13 @@ from wyedelta.errors import InputError, InputTypeError, UnsupportedError
 from wyedelta.frameworks import Edges
 from wyedelta.graph import Graph
 from wyedelta.graph.arrays import EdgeArrays, Indices
+from wyedelta.graph.graph import check_graph
 from wyedelta.graph.labels import Label
-from wyedelta.graph.options import check_choice, check_count, check_graph
 from wyedelta.graph.weights import required_meaning
 from wyedelta.structure.dynamic import PairStructure, State
 from wyedelta.structure.rules import Rules
 from wyedelta.structure.snapshot import stored_array, stored_arrivals
+from wyedelta.support.options import check_choice, check_count
 
 Cut: TypeAlias = tuple[set[Any], set[Any]]
 Demands: TypeAlias = Mapping[tuple[Any, Any], float] | Iterable[tuple[Any, Any, float]]

@@ -12,7 +12,8 @@ from wyedelta.cuts.cactus import Cactus
 from wyedelta.cuts.global_cut import BOUNDED, DYNAMIC, LARGEST_CAPACITY, GlobalCut
 from wyedelta.errors import InputError
 from wyedelta.graph import Graph
-from wyedelta.graph.options import check_choice, check_graph
+from wyedelta.graph.graph import check_graph
+from wyedelta.support.options import check_choice
 
 
 class MinCut(GlobalCut[_native.CutEngine]):

@@ -11,9 +11,10 @@ import numpy as np
 from wyedelta import _native
 from wyedelta.cuts.global_cut import BOUNDED, GlobalCut, edge_state, stored_edges
 from wyedelta.graph import Graph
-from wyedelta.graph.options import check_fraction, check_graph, check_seed
+from wyedelta.graph.graph import check_graph
 from wyedelta.structure.dynamic import State
 from wyedelta.structure.snapshot import stored_array
+from wyedelta.support.options import check_fraction, check_seed
 
 _MOST_THRESHOLD = 2**52
 _MOST_LEVELS = 1000  # No sum of capacities survives as many halvings.

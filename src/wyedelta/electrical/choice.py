@@ -18,7 +18,7 @@ import numpy as np
 from wyedelta import _native
 from wyedelta.graph import Graph
 from wyedelta.graph.arrays import Indices
-from wyedelta.structure.machine import memory_budget
+from wyedelta.support.machine import memory_budget
 
 STEPS = 1000
 

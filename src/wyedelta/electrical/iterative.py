@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from wyedelta.errors import NumericalError, TooLargeError, WyeDeltaError
 from wyedelta.graph import Graph
-from wyedelta.structure.machine import memory_budget
+from wyedelta.support.machine import memory_budget
 
 _BYTES_PER_EDGE, _BYTES_PER_VERTEX = 200, 400  # at the peak, while a preconditioner is built
 

@@ -17,7 +17,7 @@ from wyedelta.errors import NumericalError, TooLargeError
 from wyedelta.graph import Graph
 from wyedelta.graph.arrays import Indices, Reals
 from wyedelta.graph.weights import RESISTIVE, Meaning, conductances
-from wyedelta.structure.machine import memory_budget
+from wyedelta.support.machine import memory_budget
 
 _BYTES_PER_PAIR = 64  # of terminals, at the peak
 _TOLERANCE = 1e-8

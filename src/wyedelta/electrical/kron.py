@@ -16,11 +16,12 @@ from wyedelta.electrical.vertex_values import VertexValues, all_values, is_label
 from wyedelta.errors import InputError, WyeDeltaError
 from wyedelta.graph import Graph
 from wyedelta.graph.arrays import EdgeArrays, Indices, Reals
+from wyedelta.graph.graph import check_graph
 from wyedelta.graph.labels import Label, Labels
-from wyedelta.graph.options import check_fraction, check_graph, check_seed
 from wyedelta.graph.weights import conductances, electrical_meaning
-from wyedelta.structure.machine import memory_budget
 from wyedelta.structure.reduction import Reduction, terminal_indices
+from wyedelta.support.machine import memory_budget
+from wyedelta.support.options import check_fraction, check_seed
 from wyedelta.verify.schur import check_schur_complement
 
 _ALWAYS_FITS = 2000  # Up to this many vertices and edges, asking for the free memory takes longer.

@@ -13,9 +13,10 @@ from wyedelta.electrical.separator import electrical_rules, stored_order
 from wyedelta.errors import InputError, TooLargeError, UnsupportedError
 from wyedelta.graph import Graph
 from wyedelta.graph.arrays import Indices, Reals
-from wyedelta.graph.options import check_choice, check_fraction, check_graph, check_seed
+from wyedelta.graph.graph import check_graph
 from wyedelta.graph.weights import Meaning, electrical_meaning
 from wyedelta.structure.dynamic import EngineType, PairStructure, State, Structure
+from wyedelta.support.options import check_choice, check_fraction, check_seed
 
 
 class Request(NamedTuple):

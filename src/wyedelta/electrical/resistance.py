@@ -20,8 +20,8 @@ from wyedelta.graph.arrays import Indices, Reals
 from wyedelta.graph.labels import Label
 from wyedelta.graph.weights import RESISTIVE
 from wyedelta.structure.dynamic import PairStructure, State
-from wyedelta.structure.machine import memory_budget
 from wyedelta.structure.snapshot import stored_array
+from wyedelta.support.machine import memory_budget
 
 _Engine: TypeAlias = (
     _native.SeparatorResistance | _native.SampledSeparator | _native.IterativeResistance

@@ -17,9 +17,9 @@ from wyedelta.graph.arrays import Indices
 from wyedelta.graph.labels import Labels
 from wyedelta.graph.weights import RESISTIVE, Meaning
 from wyedelta.structure.dynamic import State
-from wyedelta.structure.machine import memory_budget
 from wyedelta.structure.rules import Rules
 from wyedelta.structure.snapshot import stored_array
+from wyedelta.support.machine import memory_budget
 
 
 def electrical_rules(*, negative: bool) -> Rules:

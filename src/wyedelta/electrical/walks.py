@@ -17,8 +17,8 @@ from wyedelta.graph.arrays import EdgeArrays, Indices
 from wyedelta.graph.labels import Labels
 from wyedelta.sparsifiers import SpectralSparsifier
 from wyedelta.structure.dynamic import State
-from wyedelta.structure.machine import memory_budget
 from wyedelta.structure.snapshot import stored_array
+from wyedelta.support.machine import memory_budget
 
 WalkEngine: TypeAlias = _native.WalkResistance | _native.WalkSchur | _native.WalkPotentials
 Kept: TypeAlias = Literal["one form", "potentials", "every form"]

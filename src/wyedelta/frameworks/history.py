@@ -18,13 +18,13 @@ from wyedelta.errors import InputError
 from wyedelta.frameworks.incremental import Edges
 from wyedelta.graph import Graph, Log
 from wyedelta.graph.arrays import EdgeArrays, Indices
+from wyedelta.graph.graph import check_graph
 from wyedelta.graph.labels import Labels
 from wyedelta.graph.log import ASK_WHOLE, Columns, columns_of, log_from_columns
-from wyedelta.graph.options import check_graph
 from wyedelta.graph.weights import Meaning
-from wyedelta.graph.words import counted
 from wyedelta.structure.dynamic import Structure, Updates
 from wyedelta.structure.rules import Rules
+from wyedelta.support.words import counted
 
 
 class Sparsified(NamedTuple):

@@ -19,7 +19,7 @@ from numpy.typing import ArrayLike
 
 from wyedelta.errors import InputError
 from wyedelta.graph.arrays import Indices, Reals
-from wyedelta.graph.options import check_count
+from wyedelta.support.options import check_count
 
 
 class Edges(NamedTuple):

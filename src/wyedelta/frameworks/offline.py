@@ -21,7 +21,7 @@ from wyedelta.errors import InputError, InputTypeError
 from wyedelta.frameworks.history import History, Sparsified
 from wyedelta.frameworks.incremental import Edges
 from wyedelta.graph.arrays import Indices, Reals
-from wyedelta.graph.options import check_count
+from wyedelta.support.options import check_count
 
 
 class VertexSparsifier(Protocol):

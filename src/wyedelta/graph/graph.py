@@ -8,14 +8,14 @@ from typing import Any, Literal
 
 import numpy as np
 
-from wyedelta.errors import InputError, MissingExtraError, WeightError
+from wyedelta.errors import InputError, InputTypeError, MissingExtraError, WeightError
 from wyedelta.graph.arrays import EdgeArrays
 from wyedelta.graph.census import parallel_edges
 from wyedelta.graph.labels import Label
 from wyedelta.graph.matrices import adjacency_matrix, from_edge_index
 from wyedelta.graph.sources import import_edges, with_vertices
 from wyedelta.graph.weights import MEANINGS, Meaning, check_weights
-from wyedelta.graph.words import counted
+from wyedelta.support.words import counted
 
 
 class Graph:
@@ -170,7 +170,7 @@ class Graph:
 
     def to_pandas(self) -> Any:
         """A DataFrame with the columns `source`, `target` and `weight`, and a row for each edge."""
-        from wyedelta.graph.options import import_extra
+        from wyedelta.support.options import import_extra
 
         pandas = import_extra("pandas", "tables")
         labels, tails, heads, weights = self._arrays
@@ -208,3 +208,15 @@ def with_arrays(graph: Graph, arrays: EdgeArrays) -> Graph:
     return Graph(
         arrays, directed=graph.directed, weights_are=graph.weights_are, signed=graph.signed
     )
+
+
+def check_graph(graph: Any, who: str) -> Graph:
+    """Refuses anything but a `Graph`."""
+    if not isinstance(graph, Graph):
+        kind = type(graph)
+        library = f"{kind.__module__.partition('.')[0]} ".removeprefix("builtins ")
+        raise InputTypeError(
+            f"{who} takes a wyedelta Graph, not a {library}{kind.__name__}. "
+            "Make one with Graph(source) or read_graph(path)."
+        )
+    return graph

@@ -14,7 +14,7 @@ from wyedelta.errors import InputError, InputTypeError
 from wyedelta.graph.arrays import Indices, Integers, Reals
 from wyedelta.graph.labels import PLAIN_INTEGER, Label, Labels, plain
 from wyedelta.graph.weights import as_weight
-from wyedelta.graph.words import counted
+from wyedelta.support.words import counted
 
 INSERT, DELETE, SET_WEIGHT, ASK_PAIR, ASK_WHOLE = range(5)  # as Kind in the native engine
 SIGNS = "+-=??"

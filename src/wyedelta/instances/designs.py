@@ -9,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 
 from wyedelta.errors import InputError, UnsupportedError
-from wyedelta.graph.options import check_count
+from wyedelta.support.options import check_count
 
 Blocks: TypeAlias = list[tuple[int, ...]]
 MOST_POINTS = 5_000

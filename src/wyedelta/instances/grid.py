@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from wyedelta.graph import Graph
-from wyedelta.graph.options import check_count
 from wyedelta.instances.instance import Instance
+from wyedelta.support.options import check_count
 
 
 def directed_grid(side: int) -> Instance:

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from wyedelta.graph import Graph
-from wyedelta.graph.options import check_count, check_seed
 from wyedelta.instances.bits import as_bits
 from wyedelta.instances.designs import MOST_POINTS, packing, without_short_cycles
+from wyedelta.support.options import check_count, check_seed
 from wyedelta.verify.instances import check_detours
 
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from wyedelta.graph import Graph
-from wyedelta.graph.words import counted
+from wyedelta.support.words import counted
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,13 +11,14 @@ import numpy as np
 from wyedelta.errors import InputError, InputTypeError, VerificationError
 from wyedelta.graph import Graph
 from wyedelta.graph.arrays import EdgeArrays, Reals
+from wyedelta.graph.graph import check_graph
 from wyedelta.graph.labels import Labels
-from wyedelta.graph.options import check_at_least, check_count, check_graph, check_seed
 from wyedelta.graph.weights import required_meaning
 from wyedelta.instances.designs import MOST_POINTS, Blocks, packing, without_short_cycles
 from wyedelta.instances.instance import Instance
 from wyedelta.structure.reduction import terminal_indices
 from wyedelta.structure.rules import Rules
+from wyedelta.support.options import check_at_least, check_count, check_seed
 from wyedelta.verify.distance import distances
 from wyedelta.verify.instances import check_detours
 

@@ -7,8 +7,8 @@ from fractions import Fraction
 import numpy as np
 
 from wyedelta.graph import Graph
-from wyedelta.graph.options import check_count
 from wyedelta.instances.instance import Instance
+from wyedelta.support.options import check_count
 
 _UNREACHABLE = 1 << 24  # above every finite D(h), which is at most 8h
 

@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from wyedelta.errors import FormatError
-from wyedelta.graph.options import import_extra
 from wyedelta.io.raster import NODATA, Georeference, Raster, unit_cells
 from wyedelta.io.text import Text
+from wyedelta.support.options import import_extra
 
 _MAGIC = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 

@@ -13,15 +13,15 @@ from wyedelta.errors import FormatError, InputError, TooLargeError, WeightError
 from wyedelta.graph import Graph, mirror
 from wyedelta.graph.arrays import EdgeArrays
 from wyedelta.graph.census import parallel_edges
-from wyedelta.graph.graph import with_arrays
+from wyedelta.graph.graph import check_graph, with_arrays
 from wyedelta.graph.labels import Label, Labels
-from wyedelta.graph.options import check_choice, check_graph
 from wyedelta.graph.weights import Meaning, first_edge
 from wyedelta.io.atomic import atomic_write
 from wyedelta.io.compression import packed
 from wyedelta.io.formats import FORMATS, format_by_name, is_parquet, recognise
 from wyedelta.io.listing import Listing, Request, apply_stamp
 from wyedelta.io.text import PathLike, Text, decoded, path_name, read_file
+from wyedelta.support.options import check_choice
 
 
 class Reading(NamedTuple):

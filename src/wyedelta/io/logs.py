@@ -20,13 +20,13 @@ from wyedelta.graph.log import (
     Columns,
     log_from_columns,
 )
-from wyedelta.graph.options import check_count
 from wyedelta.io.contacts import read_contacts, window_length, windowed
 from wyedelta.io.doubts import doubtful_labels
 from wyedelta.io.entries import is_sequence, read_entries
 from wyedelta.io.formats import TWO_ENTRIES
 from wyedelta.io.listing import Request
 from wyedelta.io.text import PathLike, decoded, read_file
+from wyedelta.support.options import check_count
 
 
 def read_log(

@@ -9,11 +9,11 @@ import numpy as np
 from wyedelta.errors import InputError
 from wyedelta.graph import Graph, columns
 from wyedelta.graph.libraries import from_frame
-from wyedelta.graph.options import import_extra
 from wyedelta.graph.sources import with_vertices
 from wyedelta.io import writing
 from wyedelta.io.listing import Listing, Request, apply_stamp, stamp
 from wyedelta.io.text import Text
+from wyedelta.support.options import import_extra
 
 
 def read(text: Text, request: Request) -> Listing:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wyedelta.graph.arrays import Integers, Reals
-from wyedelta.graph.words import counted
+from wyedelta.support.words import counted
 
 NODATA = -9999  # what files hold in place of NaN
 

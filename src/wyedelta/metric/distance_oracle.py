@@ -19,14 +19,15 @@ from wyedelta.errors import (
 )
 from wyedelta.frameworks.incremental import Edges
 from wyedelta.graph import Graph
+from wyedelta.graph.graph import check_graph
 from wyedelta.graph.labels import Label
-from wyedelta.graph.options import check_at_least, check_choice, check_count, check_graph
 from wyedelta.graph.weights import required_meaning
 from wyedelta.metric.thorup_zwick import Plan, ThorupZwickEngine, choose_plan
 from wyedelta.structure.dynamic import PairStructure, State
-from wyedelta.structure.machine import memory_budget
 from wyedelta.structure.rules import Rules
 from wyedelta.structure.snapshot import stored_array, stored_arrivals
+from wyedelta.support.machine import memory_budget
+from wyedelta.support.options import check_at_least, check_choice, check_count
 
 METHODS = ("auto", "separator", "search", "thorup_zwick")
 

@@ -18,8 +18,8 @@ from wyedelta import _native
 from wyedelta.errors import TooLargeError
 from wyedelta.frameworks.incremental import Edges, Incremental, Stack, Steps, stacked
 from wyedelta.graph.arrays import Indices
-from wyedelta.graph.options import check_at_least
-from wyedelta.structure.machine import memory_budget
+from wyedelta.support.machine import memory_budget
+from wyedelta.support.options import check_at_least
 
 _DEFAULT_DEPTH = 3
 

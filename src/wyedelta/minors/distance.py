@@ -11,8 +11,8 @@ import numpy as np
 from wyedelta.errors import MissingEdgeError
 from wyedelta.graph import Graph
 from wyedelta.graph.arrays import Indices
+from wyedelta.graph.graph import check_graph
 from wyedelta.graph.labels import Label
-from wyedelta.graph.options import check_at_least, check_choice, check_graph
 from wyedelta.graph.weights import required_meaning
 from wyedelta.minors.contraction import Contraction, branch_sets, contract, labelled
 from wyedelta.minors.network import LARGEST_WEIGHT, Network
@@ -20,6 +20,7 @@ from wyedelta.minors.portals import portal_paths
 from wyedelta.minors.treewidth import treewidth_paths
 from wyedelta.structure.reduction import Reduction, terminal_indices
 from wyedelta.structure.rules import Rules
+from wyedelta.support.options import check_at_least, check_choice
 from wyedelta.verify.minors import check_minor, check_paths
 from wyedelta.verify.terminal_values import distance_quality
 

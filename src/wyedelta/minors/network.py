@@ -12,7 +12,7 @@ from wyedelta import _native
 from wyedelta.errors import TooLargeError
 from wyedelta.graph import Graph
 from wyedelta.graph.arrays import Indices, Integers, Reals
-from wyedelta.structure.machine import memory_budget
+from wyedelta.support.machine import memory_budget
 
 LARGEST_WEIGHT = 1e280  # so that no sum of weights overflows
 _BYTES_PER_PAIR = 40  # the table of distances, and what the greedy spanner keeps beside it

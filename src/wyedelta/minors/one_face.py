@@ -12,8 +12,8 @@ import numpy as np
 from wyedelta.errors import UnsupportedError
 from wyedelta.graph import Graph
 from wyedelta.graph.arrays import Indices
+from wyedelta.graph.graph import check_graph
 from wyedelta.graph.labels import Label, Labels
-from wyedelta.graph.options import check_choice, check_graph
 from wyedelta.minors.contraction import labelled
 from wyedelta.minors.embedding import dart_to_face, planar_rotation
 from wyedelta.minors.half_grid import HalfGrid
@@ -22,6 +22,7 @@ from wyedelta.minors.quantities import checked_meaning, measured_quality
 from wyedelta.minors.reducer import Reducer
 from wyedelta.minors.rules import ARITHMETIC
 from wyedelta.structure.reduction import Reduction, terminal_indices
+from wyedelta.support.options import check_choice
 from wyedelta.verify.minors import check_one_face
 
 _WORTH_TRYING = 8  # A start with this many times the other's edges is not tried.

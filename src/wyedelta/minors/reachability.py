@@ -12,8 +12,8 @@ from wyedelta import _native
 from wyedelta.errors import InputError, InputTypeError, UnsupportedError
 from wyedelta.graph import Graph
 from wyedelta.graph.arrays import Indices
+from wyedelta.graph.graph import check_graph
 from wyedelta.graph.labels import Label, Labels
-from wyedelta.graph.options import check_graph
 from wyedelta.minors.contraction import branch_sets, contract, labelled
 from wyedelta.minors.distance import missing_edge
 from wyedelta.minors.network import Network, Pairs, as_indices, check_memory

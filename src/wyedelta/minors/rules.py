@@ -13,8 +13,8 @@ from operator import add
 from typing import Any, NamedTuple, TypeAlias
 
 from wyedelta.errors import NumericalError, WeightError
-from wyedelta.graph.options import check_choice
 from wyedelta.graph.weights import Meaning, as_weight
+from wyedelta.support.options import check_choice
 
 Triple: TypeAlias = tuple[float, float, float]
 _OneOfThree: TypeAlias = Callable[[float, float, float], float]  # from its own position's weight

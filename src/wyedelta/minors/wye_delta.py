@@ -9,14 +9,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wyedelta.graph import Graph
+from wyedelta.graph.graph import check_graph
 from wyedelta.graph.labels import Label
-from wyedelta.graph.options import check_choice, check_graph
 from wyedelta.minors.contraction import labelled
 from wyedelta.minors.network import Network
 from wyedelta.minors.quantities import QUANTITIES, checked_meaning, measured_quality
 from wyedelta.minors.reducer import Reducer
 from wyedelta.minors.rules import ARITHMETIC
 from wyedelta.structure.reduction import Reduction, terminal_indices
+from wyedelta.support.options import check_choice
 
 
 class Step(NamedTuple):

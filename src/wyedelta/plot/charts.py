@@ -10,8 +10,6 @@ import numpy as np
 
 from wyedelta.errors import InputError, InputTypeError
 from wyedelta.graph.arrays import Reals
-from wyedelta.graph.options import check_count
-from wyedelta.graph.words import counted
 from wyedelta.io.text import PathLike
 from wyedelta.plot.figures import (
     BLUE,
@@ -25,6 +23,8 @@ from wyedelta.plot.figures import (
     new_figure,
     plain_axes,
 )
+from wyedelta.support.options import check_count
+from wyedelta.support.words import counted
 
 _COLUMNS, _MOST_DOTS = 1200, 60  # More answers than columns are shown as a band.
 

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from wyedelta.errors import FileError, FormatError, MissingFileError
-from wyedelta.graph.options import import_extra
 from wyedelta.io.atomic import atomic_write
 from wyedelta.io.text import PathLike, path_name
+from wyedelta.support.options import import_extra
 
 INK, GREY, FAINT = "#1f2933", "#7b8794", "#c9d0d8"
 BLUE, ORANGE, RED = "#1f6fb2", "#e8912d", "#d1322e"

@@ -10,9 +10,8 @@ import numpy as np
 from wyedelta.errors import InputError, InputTypeError
 from wyedelta.graph import Graph
 from wyedelta.graph.arrays import EdgeArrays, Integers, Reals
+from wyedelta.graph.graph import check_graph
 from wyedelta.graph.labels import Label, Labels
-from wyedelta.graph.options import check_graph
-from wyedelta.graph.words import counted
 from wyedelta.io.text import PathLike
 from wyedelta.plot.canvas import Canvas, colours, panels
 from wyedelta.plot.figures import (
@@ -27,6 +26,7 @@ from wyedelta.plot.figures import (
 )
 from wyedelta.plot.placing import layout, positions_of
 from wyedelta.structure import Reduction
+from wyedelta.support.words import counted
 
 _CLOSE_UP_FROM, _MOST_CLOSE_EDGES, _CLOSE_VERTICES = 1000, 60, 150
 _MOST_COLOURED_WITH_CARE = 20_000  # clusters

@@ -10,7 +10,6 @@ import numpy as np
 
 from wyedelta.errors import InputError
 from wyedelta.graph.arrays import Reals
-from wyedelta.graph.words import counted
 from wyedelta.io.raster import Raster, unit_cells
 from wyedelta.io.text import PathLike
 from wyedelta.plot.canvas import name_points
@@ -26,6 +25,7 @@ from wyedelta.plot.figures import (
     new_figure,
     plain_axes,
 )
+from wyedelta.support.words import counted
 
 _MOST_PIXELS, _MOST_NAMES, _MOST_SCENARIOS, _MOST_SITES = 1400, 30, 14, 3
 _BARRIER, _SITE = "#dfe4ea", "#3fe0d0"

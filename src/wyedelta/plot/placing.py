@@ -16,7 +16,7 @@ import numpy as np
 from wyedelta.errors import InputError
 from wyedelta.graph import Graph
 from wyedelta.graph.arrays import Reals
-from wyedelta.graph.options import check_graph
+from wyedelta.graph.graph import check_graph
 
 _SEARCH_WORK, _STRESS_WORK = 3e7, 6e7  # edges visited; terms evaluated
 _FEWEST_PIVOTS, _MOST_PIVOTS, _MOST_ROUNDS = 8, 120, 200

@@ -12,10 +12,11 @@ from wyedelta.frameworks import solve_offline
 from wyedelta.frameworks.history import OfflineReplay
 from wyedelta.graph import Graph
 from wyedelta.graph.arrays import Reals
-from wyedelta.graph.options import check_at_least, check_choice, check_graph
+from wyedelta.graph.graph import check_graph
 from wyedelta.replay.reducers import connectivity, distance, flow, resistance
 from wyedelta.replay.reducers.base import Reducer
 from wyedelta.structure.dynamic import Updates
+from wyedelta.support.options import check_at_least, check_choice
 
 _EXACT: dict[str, Callable[[Graph], Reducer]] = {
     "resistance": resistance.Resistances,

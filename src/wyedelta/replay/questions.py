@@ -16,9 +16,9 @@ from wyedelta.graph import Graph, Log
 from wyedelta.graph.arrays import Reals
 from wyedelta.graph.graph import with_arrays
 from wyedelta.graph.mirror import select
-from wyedelta.graph.options import check_choice
 from wyedelta.replay.offline import replay_offline
 from wyedelta.replay.workers import worker_pool
+from wyedelta.support.options import check_choice
 
 
 @dataclass(frozen=True)

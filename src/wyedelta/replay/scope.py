@@ -13,7 +13,7 @@ from wyedelta.graph.census import core_numbers
 from wyedelta.graph.graph import with_arrays
 from wyedelta.graph.labels import Label, Labels
 from wyedelta.graph.log import ASK_PAIR, INSERT, place_of, resolve, select_entries
-from wyedelta.graph.options import check_count
+from wyedelta.support.options import check_count
 
 
 class Scope:

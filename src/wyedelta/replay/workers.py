@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from typing import Any
 
 from wyedelta.errors import InputError
-from wyedelta.graph.options import check_count, import_extra
-from wyedelta.structure.machine import set_threads
+from wyedelta.support.machine import set_threads
+from wyedelta.support.options import check_count, import_extra
 
 
 @contextmanager

@@ -8,12 +8,13 @@ import numpy as np
 
 from wyedelta import _native
 from wyedelta.graph import Graph
+from wyedelta.graph.graph import check_graph
 from wyedelta.graph.labels import Label
-from wyedelta.graph.options import check_fraction, check_graph, check_seed
-from wyedelta.graph.words import counted
 from wyedelta.sparsifiers.changes import Change
 from wyedelta.sparsifiers.subgraph import SubgraphStructure
 from wyedelta.structure.rules import Rules
+from wyedelta.support.options import check_fraction, check_seed
+from wyedelta.support.words import counted
 
 
 class Clustering(SubgraphStructure[_native.ClusteringEngine]):

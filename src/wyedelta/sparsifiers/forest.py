@@ -10,18 +10,13 @@ import numpy as np
 from wyedelta import _native
 from wyedelta.errors import InputError
 from wyedelta.graph import Graph
-from wyedelta.graph.options import (
-    check_at_least,
-    check_choice,
-    check_fraction,
-    check_graph,
-    check_seed,
-)
+from wyedelta.graph.graph import check_graph
 from wyedelta.graph.weights import required_meaning
 from wyedelta.sparsifiers.subgraph import SubgraphStructure
 from wyedelta.structure.dynamic import State
 from wyedelta.structure.rules import Rules
 from wyedelta.structure.snapshot import stored_array
+from wyedelta.support.options import check_at_least, check_choice, check_fraction, check_seed
 
 _SCALES = range(-1074, 1024)  # binary exponents of positive lengths
 _NEVER = 2**20  # a scale that no hierarchy reaches

@@ -9,12 +9,13 @@ import numpy as np
 from wyedelta import _native
 from wyedelta.graph import Graph
 from wyedelta.graph.arrays import Reals
-from wyedelta.graph.options import check_at_least, check_graph, check_seed
+from wyedelta.graph.graph import check_graph
 from wyedelta.graph.weights import required_meaning
 from wyedelta.sparsifiers.subgraph import SubgraphStructure
 from wyedelta.structure.dynamic import State
 from wyedelta.structure.rules import Rules
 from wyedelta.structure.snapshot import stored_array
+from wyedelta.support.options import check_at_least, check_seed
 
 _COMMON_SHARE = 1 / 16
 

@@ -6,10 +6,11 @@ from typing import Any
 
 from wyedelta import _native
 from wyedelta.graph import Graph
-from wyedelta.graph.options import check_fraction, check_graph, check_seed
+from wyedelta.graph.graph import check_graph
 from wyedelta.graph.weights import RESISTIVE, electrical_meaning
 from wyedelta.sparsifiers.subgraph import SubgraphStructure
 from wyedelta.structure.rules import Rules
+from wyedelta.support.options import check_fraction, check_seed
 
 
 class SpectralSparsifier(SubgraphStructure[_native.SpectralEngine]):

@@ -23,9 +23,9 @@ from wyedelta.graph.arrays import EdgeArrays, Reals
 from wyedelta.graph.labels import Label
 from wyedelta.graph.log import ASK_PAIR, INSERT, columns_of, entry_at, place_of, resolve
 from wyedelta.graph.weights import Meaning, as_weight
-from wyedelta.graph.words import counted
 from wyedelta.structure import snapshot
 from wyedelta.structure.rules import Rules
+from wyedelta.support.words import counted
 
 EngineType = TypeVar("EngineType", bound=_native.Engine)
 Updates: TypeAlias = Log | Iterable[Sequence[Any]]

@@ -13,7 +13,7 @@ from wyedelta.errors import InputError, UnsupportedError
 from wyedelta.graph import Graph
 from wyedelta.graph.arrays import Indices
 from wyedelta.graph.labels import Label
-from wyedelta.graph.words import counted
+from wyedelta.support.words import counted
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)

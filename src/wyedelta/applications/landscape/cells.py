@@ -14,8 +14,8 @@ from wyedelta.applications.landscape.circuit import Circuit, flattened, represen
 from wyedelta.applications.landscape.habitat import Difference, Habitat, as_array
 from wyedelta.errors import InputError, TooLargeError, WeightError
 from wyedelta.graph.arrays import Integers, Reals
-from wyedelta.graph.options import check_choice
 from wyedelta.io.raster import NODATA
+from wyedelta.support.options import check_choice
 
 _KINDS = ("resistance", "conductance")
 _SIDES, _CORNERS = [(0, 1), (1, 0)], [(1, 1), (1, -1)]

@@ -14,7 +14,7 @@ from wyedelta.electrical.schur_complement import SchurComplement
 from wyedelta.graph import Graph
 from wyedelta.graph.arrays import EdgeArrays, Indices, Integers, Reals
 from wyedelta.graph.labels import Labels
-from wyedelta.structure.machine import memory_budget
+from wyedelta.support.machine import memory_budget
 
 _LARGEST_BASIS = 2e9  # bytes
 

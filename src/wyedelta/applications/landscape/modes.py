@@ -29,8 +29,8 @@ from wyedelta.applications.landscape.trials import (
 from wyedelta.errors import InputError, WeightError
 from wyedelta.graph import Graph
 from wyedelta.graph.arrays import Integers, Reals
-from wyedelta.graph.options import check_choice
 from wyedelta.graph.weights import as_weight
+from wyedelta.support.options import check_choice
 
 Pairs: TypeAlias = Iterable[tuple[Any, Any]] | None
 FOCAL_MODES = ("pairwise", "one-to-all", "all-to-one")

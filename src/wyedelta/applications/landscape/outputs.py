@@ -14,11 +14,11 @@ from wyedelta.applications.landscape.habitat import Network
 from wyedelta.applications.landscape.inputs import Site
 from wyedelta.applications.landscape.modes import Flow
 from wyedelta.graph.arrays import Integers, Reals
-from wyedelta.graph.options import import_extra
 from wyedelta.io.atomic import atomic_write, explaining_os_errors
 from wyedelta.io.raster import Raster
 from wyedelta.io.rasters import write_raster
 from wyedelta.io.text import PathLike
+from wyedelta.support.options import import_extra
 
 _DIGITS = 16  # enough for any id
 _NO_CURRENT = 1e-8  # as a share of the largest: such branches are not listed

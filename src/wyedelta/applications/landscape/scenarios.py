@@ -22,9 +22,9 @@ from wyedelta.applications.landscape.trials import (
 from wyedelta.errors import InputError, InputTypeError, UnknownVertexError
 from wyedelta.graph import Graph
 from wyedelta.graph.arrays import Reals
-from wyedelta.graph.words import counted
 from wyedelta.io.report import write_report
 from wyedelta.io.text import PathLike
+from wyedelta.support.words import counted
 
 Scenarios: TypeAlias = Mapping[Any, Mapping[Any, float]]
 _MOST_NOISE = 1e-6  # a pessimistic estimate of the relative error

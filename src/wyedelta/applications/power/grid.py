@@ -24,7 +24,7 @@ from wyedelta.graph.labels import Labels, plain
 from wyedelta.io.matpower import write_case
 from wyedelta.io.report import write_report
 from wyedelta.io.text import PathLike
-from wyedelta.structure.machine import memory_budget
+from wyedelta.support.machine import memory_budget
 
 
 def _tables_of(source: Any, snapshot: Any) -> Tables:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wyedelta.graph.arrays import Indices, Reals
-from wyedelta.graph.words import counted
+from wyedelta.support.words import counted
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,8 +14,8 @@ from wyedelta.errors import InputError, WeightError
 from wyedelta.graph import Graph
 from wyedelta.graph.arrays import EdgeArrays, Reals
 from wyedelta.graph.census import parallel_edges
-from wyedelta.graph.options import check_choice, check_count
 from wyedelta.graph.weights import RESISTIVE, as_weight
+from wyedelta.support.options import check_choice, check_count
 
 EXACT_UP_TO = 3000  # vertices
 

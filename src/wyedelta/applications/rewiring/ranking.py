@@ -11,7 +11,7 @@ from wyedelta.applications.network import BRIDGE, LEAST_DETOUR
 from wyedelta.applications.rewiring.totals import Conductors, checked_meaning, edge_index_of
 from wyedelta.graph import Graph
 from wyedelta.graph.arrays import Integers, Reals
-from wyedelta.graph.words import counted
+from wyedelta.support.words import counted
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -15,7 +15,7 @@ from wyedelta.electrical.separator import electrical_rules
 from wyedelta.errors import UnsupportedError
 from wyedelta.graph import Graph
 from wyedelta.graph.arrays import Indices, Reals
-from wyedelta.graph.options import check_graph
+from wyedelta.graph.graph import check_graph
 from wyedelta.graph.weights import Meaning, conductances, electrical_meaning, first_edge
 
 _SHORT_CIRCUIT = 1e150  # the conductance that the separator engine gives one

@@ -32,7 +32,7 @@ def _resistance_lines(result: Result) -> Iterator[str]:
 
 
 def _ranking_lines(ranking: Ranking) -> Iterator[str]:
-    from wyedelta.graph.words import counted
+    from wyedelta.support.words import counted
 
     names = [" ".join(str(effect.name).split()) for effect in ranking.effects]
     width = max(map(len, ["scenario", *names]))
@@ -92,7 +92,7 @@ def command(
 ) -> None:
     """Run a Circuitscape job, and rank corridors or barriers by their effect."""
     from wyedelta.applications.landscape import Job
-    from wyedelta.graph.words import counted
+    from wyedelta.support.words import counted
 
     last = time.monotonic()
 

@@ -110,9 +110,9 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Shrink a graph onto its terminals, and print both sizes and the verified quality."""
-    from wyedelta.graph.options import check_choice
-    from wyedelta.graph.words import counted
     from wyedelta.minors.one_face import NoCommonFaceError
+    from wyedelta.support.options import check_choice
+    from wyedelta.support.words import counted
 
     check_choice("--preserve", preserve, _METHODS)
     automatic = check_choice("--method", method, ("auto", *_METHODS[preserve])) == "auto"

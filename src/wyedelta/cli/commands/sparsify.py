@@ -91,7 +91,7 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Keep few edges, write them, and print the size kept and the quality measured."""
-    from wyedelta.graph.options import check_choice
+    from wyedelta.support.options import check_choice
 
     check_choice("--keep", keep, ("spectral", "spanner", "forest"))
     for name, value, owner in (("--eps", eps, "spectral"), ("--stretch", stretch, "spanner")):

@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from wyedelta import _native
-from wyedelta.graph.options import check_count
+from wyedelta.support.options import check_count
 
 
 def set_threads(threads: int | None) -> None:

@@ -9,20 +9,7 @@ from importlib import import_module
 from numbers import Integral, Real
 from typing import Any
 
-from wyedelta.errors import InputError, InputTypeError, MissingExtraError
-from wyedelta.graph.graph import Graph
-
-
-def check_graph(graph: Any, who: str) -> Graph:
-    """Refuses anything but a `Graph`."""
-    if not isinstance(graph, Graph):
-        kind = type(graph)
-        library = f"{kind.__module__.partition('.')[0]} ".removeprefix("builtins ")
-        raise InputTypeError(
-            f"{who} takes a wyedelta Graph, not a {library}{kind.__name__}. "
-            "Make one with Graph(source) or read_graph(path)."
-        )
-    return graph
+from wyedelta.errors import InputError, MissingExtraError
 
 
 def check_choice(name: str, value: Any, choices: Collection[str]) -> str:
