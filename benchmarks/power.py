@@ -11,7 +11,7 @@ from scipy.sparse.linalg import splu
 
 import wyedelta as wd
 from benchmarks.harness import data, duration, peak_megabytes, remark, report, timed
-from wyedelta.io.matpower import read_case, susceptances
+from wyedelta.io.formats.matpower import read_case, susceptances
 
 
 def tables(name):

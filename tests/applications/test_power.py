@@ -9,7 +9,7 @@ import wyedelta as wd
 from tests.applications.grids import plain_case, random_case, with_ratings
 from tests.public_data import cases, shared
 from wyedelta.applications.power import Grid, screening
-from wyedelta.io.matpower import read_case
+from wyedelta.io.formats.matpower import read_case
 from wyedelta.verify.power import dc_flows
 
 TRIANGLE = [(1, 2, 0.1, 100), (2, 3, 0.1, 100), (1, 3, 0.1, 100)]

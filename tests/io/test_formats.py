@@ -8,8 +8,8 @@ import pytest
 
 import wyedelta as wd
 from tests.io.samples import CASE, SAMPLES
+from wyedelta.io.formats.matpower import read_case
 from wyedelta.io.graphs import understand
-from wyedelta.io.matpower import read_case
 
 BANNER = "%%MatrixMarket matrix coordinate real"
 

@@ -3,8 +3,8 @@ import pytest
 import rasterio
 
 import wyedelta as wd
-from wyedelta.io.raster import Georeference, Raster
-from wyedelta.io.rasters import read_raster, write_raster
+from wyedelta.io.rasters.files import read_raster, write_raster
+from wyedelta.io.rasters.raster import Georeference, Raster
 
 GRID = (
     "ncols 3\nnrows 2\nxllcorner 10\nyllcorner 20\ncellsize 0.5\nNODATA_value -1\n1 2.5 -1\n4 5 6\n"

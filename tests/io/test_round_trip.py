@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import wyedelta as wd
-from wyedelta.io.formats import FORMATS
+from wyedelta.io.formats.registry import FORMATS
 
 WRITABLE = [name for name, entry in FORMATS.items() if entry.write]
 AWKWARD = [

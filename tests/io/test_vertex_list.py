@@ -1,7 +1,7 @@
 import pytest
 
 import wyedelta as wd
-from wyedelta.io.vertex_list import read_vertex_list
+from wyedelta.io.tables.vertex_list import read_vertex_list
 
 LABELS = wd.Graph([("3", "7"), ("7", "Old Bridge"), ("7", "5")]).arrays.labels
 

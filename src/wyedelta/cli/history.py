@@ -14,7 +14,7 @@ from wyedelta.errors import FormatError, InputError
 
 if TYPE_CHECKING:
     from wyedelta.graph import Graph
-    from wyedelta.io.logs import History
+    from wyedelta.io.logs.history import History
     from wyedelta.replay.questions import Question
 
 
@@ -66,8 +66,8 @@ class LogFile:
 
     def _history(self, path: str, first: GraphFile, graph: Graph) -> History:
         """Without a graph for them to describe, the reading options describe the log."""
-        from wyedelta.io.listing import Request
-        from wyedelta.io.logs import read_history
+        from wyedelta.io.formats.listing import Request
+        from wyedelta.io.logs.history import read_history
 
         request = Request(decimal=first.decimal) if graph.n else first.request()
         try:

@@ -23,8 +23,8 @@ from wyedelta.errors import InputError
 
 if TYPE_CHECKING:
     from wyedelta.graph import Graph
+    from wyedelta.io.formats.listing import Request
     from wyedelta.io.graphs import Reading
-    from wyedelta.io.listing import Request
 
 Command: TypeAlias = Callable[..., None]
 
@@ -80,7 +80,7 @@ class GraphFile:
 
     def request(self) -> Request:
         """The options that bear on parsing."""
-        from wyedelta.io.listing import Request
+        from wyedelta.io.formats.listing import Request
 
         if self.unweighted and self.weight is not None:
             raise InputError("--weight and --unweighted contradict each other. Give one of them.")
@@ -150,7 +150,7 @@ def match_label(graph: Graph, text: str) -> Any:
 
 def match_labels(graph: Graph, text: str) -> list[Any]:
     """The distinct vertices that an option names, as a,b,c or in a file."""
-    from wyedelta.io.vertex_list import read_vertex_list
+    from wyedelta.io.tables.vertex_list import read_vertex_list
 
     labels = graph.arrays.labels
     words = [word.strip() for word in text.split(",") if word.strip()]

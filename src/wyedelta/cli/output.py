@@ -47,7 +47,7 @@ def note(text: str) -> None:
 
 def written_format(out: str, to: str | None) -> str | None:
     """The format that `--output` and `--to` ask for."""
-    from wyedelta.io.formats import format_by_name
+    from wyedelta.io.formats.registry import format_by_name
 
     return to or ("edgelist" if out == "-" else format_by_name(out))
 

@@ -12,8 +12,8 @@ from wyedelta.errors import InputError, InputTypeError, MissingExtraError, Weigh
 from wyedelta.graph.arrays import EdgeArrays
 from wyedelta.graph.census import parallel_edges
 from wyedelta.graph.labels import Label
-from wyedelta.graph.matrices import adjacency_matrix, from_edge_index
-from wyedelta.graph.sources import import_edges, with_vertices
+from wyedelta.graph.sources.dispatch import import_edges, with_vertices
+from wyedelta.graph.sources.matrices import adjacency_matrix, from_edge_index
 from wyedelta.graph.weights import MEANINGS, Meaning, check_weights
 from wyedelta.support.words import counted
 

@@ -16,7 +16,7 @@ import numpy as np
 
 from wyedelta.io.atomic import atomic_write
 from wyedelta.io.compression import packed
-from wyedelta.io.text import PathLike, path_name
+from wyedelta.io.tables.text import PathLike, path_name
 
 _ROWS_PER_WRITE = 8192
 _MOST_DIGITS = 11  # Spreadsheets show longer whole numbers rounded.

@@ -10,7 +10,7 @@ import numpy as np
 
 from wyedelta.errors import InputError, InputTypeError
 from wyedelta.graph.arrays import Reals
-from wyedelta.io.text import PathLike
+from wyedelta.io.tables.text import PathLike
 from wyedelta.plot.figures import (
     BLUE,
     GREY,

@@ -9,7 +9,7 @@ from typing import Any
 
 from wyedelta.errors import FileError, FormatError, MissingFileError
 from wyedelta.io.atomic import atomic_write
-from wyedelta.io.text import PathLike, path_name
+from wyedelta.io.tables.text import PathLike, path_name
 from wyedelta.support.options import import_extra
 
 INK, GREY, FAINT = "#1f2933", "#7b8794", "#c9d0d8"

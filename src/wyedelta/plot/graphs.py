@@ -12,7 +12,7 @@ from wyedelta.graph import Graph
 from wyedelta.graph.arrays import EdgeArrays, Integers, Reals
 from wyedelta.graph.graph import check_graph
 from wyedelta.graph.labels import Label, Labels
-from wyedelta.io.text import PathLike
+from wyedelta.io.tables.text import PathLike
 from wyedelta.plot.canvas import Canvas, colours, panels
 from wyedelta.plot.figures import (
     BLUE,

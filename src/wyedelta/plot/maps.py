@@ -10,8 +10,8 @@ import numpy as np
 
 from wyedelta.errors import InputError
 from wyedelta.graph.arrays import Reals
-from wyedelta.io.raster import Raster, unit_cells
-from wyedelta.io.text import PathLike
+from wyedelta.io.rasters.raster import Raster, unit_cells
+from wyedelta.io.tables.text import PathLike
 from wyedelta.plot.canvas import name_points
 from wyedelta.plot.charts import bars
 from wyedelta.plot.figures import (

@@ -31,7 +31,7 @@ from wyedelta.graph import Graph
 from wyedelta.graph.arrays import EdgeArrays, Indices, Integers, Reals
 from wyedelta.graph.labels import Labels, plain
 from wyedelta.io.atomic import atomic_write, explaining_os_errors
-from wyedelta.io.text import path_name
+from wyedelta.io.tables.text import path_name
 from wyedelta.support.machine import memory_budget
 
 FORMAT = "wyedelta snapshot"

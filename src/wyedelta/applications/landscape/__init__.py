@@ -10,8 +10,8 @@ from wyedelta.applications.landscape.modes import (
     resistances,
 )
 from wyedelta.applications.landscape.scenarios import Effect, Ranking, rank_scenarios
-from wyedelta.io.raster import Georeference, Raster
-from wyedelta.io.rasters import read_raster, write_raster
+from wyedelta.io.rasters.files import read_raster, write_raster
+from wyedelta.io.rasters.raster import Georeference, Raster
 
 __all__ = [
     "Effect",

@@ -14,7 +14,7 @@ from wyedelta.applications.landscape.circuit import Circuit, flattened, represen
 from wyedelta.applications.landscape.habitat import Difference, Habitat, as_array
 from wyedelta.errors import InputError, TooLargeError, WeightError
 from wyedelta.graph.arrays import Integers, Reals
-from wyedelta.io.raster import NODATA
+from wyedelta.io.rasters.raster import NODATA
 from wyedelta.support.options import check_choice
 
 _KINDS = ("resistance", "conductance")

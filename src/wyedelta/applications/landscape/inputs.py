@@ -15,12 +15,12 @@ from wyedelta.applications.landscape.settings import Settings
 from wyedelta.errors import FormatError, InputError
 from wyedelta.graph import Graph
 from wyedelta.graph.arrays import Integers, Reals
-from wyedelta.io.layout import find_dialect
-from wyedelta.io.numbers import field_values
-from wyedelta.io.raster import NODATA, Raster
-from wyedelta.io.rasters import read_raster, read_raster_or_text
-from wyedelta.io.text import Text, decoded, read_file
-from wyedelta.io.value_lists import ValueList, read_value_list
+from wyedelta.io.rasters.files import read_raster, read_raster_or_text
+from wyedelta.io.rasters.raster import NODATA, Raster
+from wyedelta.io.tables.layout import find_dialect
+from wyedelta.io.tables.numbers import field_values
+from wyedelta.io.tables.text import Text, decoded, read_file
+from wyedelta.io.tables.value_lists import ValueList, read_value_list
 
 _MOST_NAMED = 8
 

@@ -24,8 +24,8 @@ from wyedelta.applications.landscape.settings import read_settings
 from wyedelta.errors import InputError, UnsupportedError
 from wyedelta.graph import Graph
 from wyedelta.graph.arrays import Reals
-from wyedelta.io.raster import Raster
-from wyedelta.io.text import PathLike, path_name
+from wyedelta.io.rasters.raster import Raster
+from wyedelta.io.tables.text import PathLike, path_name
 from wyedelta.support.words import counted
 
 Progress = Callable[[str, int, int], None]

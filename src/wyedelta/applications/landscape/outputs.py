@@ -15,9 +15,9 @@ from wyedelta.applications.landscape.inputs import Site
 from wyedelta.applications.landscape.modes import Flow
 from wyedelta.graph.arrays import Integers, Reals
 from wyedelta.io.atomic import atomic_write, explaining_os_errors
-from wyedelta.io.raster import Raster
-from wyedelta.io.rasters import write_raster
-from wyedelta.io.text import PathLike
+from wyedelta.io.rasters.files import write_raster
+from wyedelta.io.rasters.raster import Raster
+from wyedelta.io.tables.text import PathLike
 from wyedelta.support.options import import_extra
 
 _DIGITS = 16  # enough for any id

@@ -14,11 +14,11 @@ from wyedelta.applications.landscape.habitat import Network
 from wyedelta.applications.landscape.inputs import Site, aligned
 from wyedelta.applications.landscape.scenarios import Scenarios
 from wyedelta.graph.arrays import Integers
-from wyedelta.io.layout import Layout, find_dialect
-from wyedelta.io.raster import NODATA
-from wyedelta.io.rasters import read_raster
-from wyedelta.io.text import PathLike, Text, decoded, read_file
-from wyedelta.io.value_lists import ValueList, column_named, read_columns
+from wyedelta.io.rasters.files import read_raster
+from wyedelta.io.rasters.raster import NODATA
+from wyedelta.io.tables.layout import Layout, find_dialect
+from wyedelta.io.tables.text import PathLike, Text, decoded, read_file
+from wyedelta.io.tables.value_lists import ValueList, column_named, read_columns
 
 _RASTER_FORMS = (("x", "y", "value"), ("row", "column", "value"), ("raster", "value"), ("raster",))
 _NETWORK_FORMS = (("from", "to", "value"),)

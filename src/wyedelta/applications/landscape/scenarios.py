@@ -23,7 +23,7 @@ from wyedelta.errors import InputError, InputTypeError, UnknownVertexError
 from wyedelta.graph import Graph
 from wyedelta.graph.arrays import Reals
 from wyedelta.io.report import write_report
-from wyedelta.io.text import PathLike
+from wyedelta.io.tables.text import PathLike
 from wyedelta.support.words import counted
 
 Scenarios: TypeAlias = Mapping[Any, Mapping[Any, float]]

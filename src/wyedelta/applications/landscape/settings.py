@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from wyedelta.errors import MissingFileError
-from wyedelta.io.text import PathLike, Text, decoded, read_file
+from wyedelta.io.tables.text import PathLike, Text, decoded, read_file
 
 _FLAGS = dict.fromkeys(
     (

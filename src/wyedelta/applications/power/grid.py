@@ -21,9 +21,9 @@ from wyedelta.errors import InputError, InputTypeError, TooLargeError
 from wyedelta.graph import Graph
 from wyedelta.graph.arrays import EdgeArrays, Indices, Reals
 from wyedelta.graph.labels import Labels, plain
-from wyedelta.io.matpower import write_case
+from wyedelta.io.formats.matpower import write_case
 from wyedelta.io.report import write_report
-from wyedelta.io.text import PathLike
+from wyedelta.io.tables.text import PathLike
 from wyedelta.support.machine import memory_budget
 
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from wyedelta.errors import InputError
 from wyedelta.graph.arrays import Indices, Reals
-from wyedelta.io.matpower import BUS_NUMBER, TABLE_TO_WIDTH, Case, read_case, rows_of_buses
-from wyedelta.io.text import PathLike
+from wyedelta.io.formats.matpower import BUS_NUMBER, TABLE_TO_WIDTH, Case, read_case, rows_of_buses
+from wyedelta.io.tables.text import PathLike
 
 
 @dataclass(frozen=True)

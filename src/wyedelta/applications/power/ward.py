@@ -10,7 +10,7 @@ from wyedelta.electrical.kron import kron_reduce
 from wyedelta.graph import Graph
 from wyedelta.graph.arrays import EdgeArrays, Indices
 from wyedelta.graph.labels import Labels
-from wyedelta.io import matpower as mp
+from wyedelta.io.formats import matpower as mp
 
 _LEAST_SUSCEPTANCE = 1e-90  # Less carries no measurable flow, and would be refused on reading.
 

@@ -17,7 +17,7 @@ from wyedelta.errors import InputError
 
 if TYPE_CHECKING:
     from wyedelta.graph import Log
-    from wyedelta.io.logs import History
+    from wyedelta.io.logs.history import History
     from wyedelta.replay.questions import Question
 
 
@@ -108,7 +108,7 @@ def _with_cuts(
 
 
 def _draw(values: list[float], history: History, ask: str, path: str) -> None:
-    from wyedelta.io.edge_list import unix_ticks
+    from wyedelta.io.formats.edge_list import unix_ticks
     from wyedelta.plot import answers
 
     moments: Any = history.moments()

@@ -1,0 +1,1 @@
+"""Edges from what users pass to `Graph`: a file per foreign library."""

@@ -1,0 +1,1 @@
+"""A file per graph format, and the registry that recognises them."""

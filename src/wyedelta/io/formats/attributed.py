@@ -1,0 +1,98 @@
+"""What GML and GraphML share: edges that name their vertices and carry named attributes."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from wyedelta.errors import InputError
+from wyedelta.graph import columns
+from wyedelta.graph.sources.libraries import attribute_names, attribute_weights
+from wyedelta.io.formats.listing import Listing, Request, named_arrays, set_directions
+from wyedelta.io.tables.text import Text
+
+
+@dataclass
+class Records:
+    """Edges in file order. Tails and heads alternate in `ends`."""
+
+    ends: list[int] = field(default_factory=list)
+    attributes: list[dict[str, str]] = field(default_factory=list)
+    is_arc: list[bool] = field(default_factory=list)
+    lines: list[int] = field(default_factory=list)
+    directed: bool = False  # the graph's default, which decides if there are no edges
+
+
+def listing_of(text: Text, request: Request, labels: list[str], records: Records) -> Listing:
+    """The weights are the attribute asked for, or one that is named like weights."""
+    names = attribute_names(records.attributes)
+    try:
+        position = columns.weight_name(names, request.weight, request.weights_are)
+    except InputError as error:
+        raise text.error(str(error)) from None
+    if position is None and request.weight is None and "value" in names:
+        position = names.index("value")
+    lines = np.array(records.lines, np.int64)
+    listing = Listing(
+        named_arrays(labels, records.ends, np.ones(len(lines))), "either edges", lines
+    )
+    if len(lines):
+        set_directions(listing, np.array(records.is_arc))
+    elif records.directed:
+        listing.direction = "arcs"
+    if position is None:
+        if names and request.weight is None:
+            listing.notes.append(f"--weight can pick an attribute: {', '.join(names[:30])}.")
+        return listing
+    name = names[position]
+    values = [attributes.get(name) for attributes in records.attributes]
+    weights = attribute_weights(
+        values,
+        name,
+        request.weight is not None,
+        lambda i: f"{text.name}, line {lines[i]}: The edge",
+    )
+    listing.arrays = listing.arrays._replace(weights=weights)
+    listing.weights_from, listing.weights_are = f"attribute {name!r}", columns.meaning_of(name)
+    if missing := values.count(None):
+        listing.doubts.append(
+            f"Edges without {name!r} have weight 1: {missing:,} of {len(lines):,}."
+        )
+    return listing
+
+
+def own_names(names: Sequence[str | None]) -> list[str] | None:
+    """The names, if every vertex has one of its own."""
+    distinct = list({name: None for name in names if name is not None})
+    return distinct if len(distinct) == len(names) else None
+
+
+def escaped(label: str, unsafe: str) -> str:
+    """A label with each character that matches `unsafe` written as &#number;."""
+    return re.sub(unsafe, lambda found: f"&#{ord(found[0])};", label)
+
+
+def unescaped(label: str) -> str:
+    """A label with its &#number; and &name; references replaced."""
+    return (
+        re.sub(r"&(#\d{1,7}|#x[0-9a-fA-F]{1,6}|\w{2,31});", _character, label)
+        if "&" in label
+        else label
+    )
+
+
+def _character(reference: re.Match[str]) -> str:
+    from html.entities import html5, name2codepoint
+
+    name = reference[1]
+    if name[0] != "#":  # NetworkX writes HTML 4's names, and graph-tool those of HTML 5.
+        return (
+            chr(name2codepoint[name])
+            if name in name2codepoint
+            else html5.get(f"{name};", reference[0])
+        )
+    code = int(name[2:], 16) if name[1] == "x" else int(name[1:])
+    return chr(code) if code < 0x110000 and not 0xD800 <= code < 0xE000 else reference[0]

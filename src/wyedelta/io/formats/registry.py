@@ -1,0 +1,148 @@
+"""The table of formats, and recognising a file by its name and content."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import NamedTuple
+
+from wyedelta.errors import FormatError
+from wyedelta.graph import Graph
+from wyedelta.io.compression import inner_name
+from wyedelta.io.formats import (
+    adjacency,
+    dimacs,
+    edge_list,
+    gml,
+    graphml,
+    konect,
+    matpower,
+    matrix_market,
+    metis,
+    networkx_list,
+    pajek,
+    parquet,
+    spice,
+)
+from wyedelta.io.formats.listing import Listing, Request
+from wyedelta.io.tables.layout import SAMPLE_ROWS, find_dialect
+from wyedelta.io.tables.text import Text
+
+
+class Format(NamedTuple):
+    """A format's suffixes, reader and writer."""
+
+    suffixes: str
+    read: Callable[[Text, Request], Listing]
+    write: Callable[[Graph], bytes] | None = None
+    named_weights: bool = False  # `weight` can pick a column or attribute
+
+
+FORMATS = {
+    "edgelist": Format(".txt .edgelist .edges .el .konect", edge_list.read, edge_list.write, True),
+    "csv": Format(".csv", edge_list.read, partial(edge_list.write, delimiter=","), True),
+    "tsv": Format(".tsv .tab", edge_list.read, partial(edge_list.write, delimiter="\t"), True),
+    "networkx": Format("", networkx_list.read, None, True),
+    "adjacency": Format(".adjlist", adjacency.read_list, adjacency.write_list),
+    "matrix": Format("", adjacency.read_matrix, adjacency.write_matrix),
+    "matrixmarket": Format(".mtx .mm", matrix_market.read, matrix_market.write),
+    "metis": Format(".graph .metis .mgraph .chaco", metis.read, metis.write),
+    "dimacs": Format(".gr .dimacs .max .col .clq", dimacs.read, dimacs.write),
+    "pace": Format("", dimacs.read, dimacs.write_pace),
+    "gml": Format(".gml", gml.read, gml.write, True),
+    "graphml": Format(".graphml .xml", graphml.read, graphml.write, True),
+    "pajek": Format(".net .paj", pajek.read, pajek.write),
+    "spice": Format(".cir .sp .spice .ckt", spice.read, spice.write),
+    "matpower": Format(".m", matpower.read),
+    "parquet": Format(".parquet .pq", parquet.read, parquet.write, True),
+}
+_TABLES = ("edgelist", "csv", "tsv")
+_COMMENTS = r"\A(?:[ \t\r]*+(?:[#%][^\n]*+)?\n)*+[ \t]*"
+_C_COMMENTS = _COMMENTS.replace("[#%]", "[c#%]")
+_SIGNATURES = {
+    "matrixmarket": r"(?i)\A\s*%%?MatrixMarket",
+    "graphml": r"\A\s*<(?:\?xml|!--|!DOCTYPE|graphml)",
+    "pace": _C_COMMENTS + r"p[ \t]+(?:tw|td|tdp|ds|cep|tww|ocr)[ \t]+\d+[ \t]+\d",
+    "dimacs": _C_COMMENTS
+    + r"p[ \t]+(?:aux[ \t]+sp|(?:sp|max|cut|min|edges?|col|cnf|mat|asn)[ \t]+\d+[ \t]+\d)",
+    "pajek": r"(?i)^[ \t]*\*vertices[ \t]+\d+(?:[ \t]+\d+)?[ \t\r]*$",
+    "gml": _COMMENTS + r"(?:(?:Creator|Version|creator)\s[^\n]*\n\s*)*graph\s*\[",
+    "matpower": r"^[ \t]*mpc\.(?:version|baseMVA|bus)[ \t]*=",
+    "networkx": _COMMENTS + r"\S[^\n]*? \{(?:'[^\n]*)?\}\r?$",
+}
+_NETLIST = r"(?i)^\.end[ \t\r]*$|\A\*[^\n]*\n(?:[^\n]*\n){0,50}?R\w* +\S+ +\S+ +\d"
+TWO_ENTRIES = _COMMENTS + r'"?[-+=?]"?[ \t,;][^\n]*\n\s*"?[-+=?]"?[\s,;]'
+_NOT_READ = {
+    TWO_ENTRIES: "a log of updates, not a graph. Read it with read_log, or give it to replay",
+    r'\A\s*(?:\{\s*"|\[\s*[\[{])': "JSON. Load it with NetworkX and pass the result to Graph",
+    r"\A\s*(?:strict +)?(?:di)?graph\b[^\n]{0,200}\s*\{": "Graphviz DOT. Convert it with gv2gml",
+    r"(?i)\A\s*ncols\s+\d+\s+nrows": "a raster. Give it to the landscape command",
+}
+
+
+def format_by_name(name: str) -> str | None:
+    """The format that a file name's suffix stands for."""
+    name = inner_name(name)
+    return next(
+        (key for key, f in FORMATS.items() if name.endswith(tuple(f.suffixes.split()))), None
+    )
+
+
+def is_parquet(raw: Text) -> bool:
+    """Whether a file that has not been decoded is Parquet."""
+    magic = raw.data.startswith(b"PAR1") and raw.data.endswith(b"PAR1")
+    return magic or format_by_name(raw.name) == "parquet"
+
+
+def recognise(text: Text, request: Request) -> str:
+    """The format of a text file. A suffix decides, unless several kinds of file use it."""
+    by_name, head = format_by_name(text.name), text.head()
+    if by_name is not None and by_name not in (*_TABLES, "dimacs", "pajek", "metis"):
+        return by_name
+    if by_name is None and head.startswith("# wyedelta:"):
+        return "edgelist"
+    own = by_name in _TABLES and re.match(r"# wyedelta:|source[,\t]target\b", head)
+    for name, signature in _SIGNATURES.items():
+        if not own and re.search(signature, head, re.M):
+            return name
+    if by_name in ("dimacs", "metis") or (by_name and own):
+        return by_name
+    if by_name not in ("csv", "tsv") and re.search(_NETLIST, head, re.M):
+        return "spice"
+    if inner_name(text.name).endswith(".seq"):
+        raise text.error(f"This is {_NOT_READ[TWO_ENTRIES]}.")
+    if inner_name(text.name).endswith(".lgl"):
+        raise text.error("This is LGL, which is not read. Write it as NCOL or GraphML with igraph.")
+    for signature, what in _NOT_READ.items():
+        if re.search(signature, head):
+            raise text.error(f"This is {what}.")
+    return _kind_of_table(text, request, by_name)
+
+
+def _kind_of_table(text: Text, request: Request, by_name: str | None) -> str:
+    dialect, line = find_dialect(text, request.delimiter)
+    rows = [row for _, row in text.rows(dialect, line, SAMPLE_ROWS)]
+    if rows and not (request.ends or request.weight or konect.HEADER.match(text.head())):
+        if adjacency.is_labelled_matrix(rows):
+            return "matrix"
+        if dialect.delimiter != " " and adjacency.is_list(rows):
+            return "adjacency"
+        if adjacency.is_bare_matrix(rows, SAMPLE_ROWS):
+            raise text.error(
+                "This square of numbers could be an adjacency matrix or a list of edges. "
+                'Pass format="matrix" or format="edgelist" (--format).'
+            )
+        if (by_name is None or len(set(map(len, rows))) > 1) and _is_metis(text, rows[0]):
+            return "metis"
+    return {",": "csv", ";": "csv", "\t": "tsv"}.get(dialect.delimiter, "edgelist")
+
+
+def _is_metis(text: Text, top: list[str]) -> bool:
+    """An edge list almost never has the counts and the symmetry that METIS demands."""
+    if len(top) > 1 and all(field.isdecimal() and len(field) < 11 for field in top):
+        with suppress(FormatError):
+            fits = int(top[1]) > 0 and text.data.count(b"\n") // 2 <= int(top[0]) <= len(text.data)
+            return fits and bool(metis.read(text, Request()))
+    return False

@@ -1,0 +1,1 @@
+"""Logs of updates: signed entries, `.seq` files and timed contacts."""

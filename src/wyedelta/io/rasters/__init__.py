@@ -1,0 +1,1 @@
+"""Rasters: ASCII grids and GeoTIFF."""
