@@ -13,7 +13,7 @@ from tests.electrical.test_certified_resistance import preferential
 from tests.electrical.test_kron import some_terminals
 from tests.electrical.test_resistance import meanings, sizes
 from tests.sequences import families, random_graph, random_update, seeds
-from wyedelta.electrical import choice, iterative_schur, separator
+from wyedelta.electrical import choice, separator
 from wyedelta.verify.model import Model
 
 
@@ -83,6 +83,6 @@ def test_a_link_that_is_lost_in_the_error_is_refused():
 
 
 def test_too_many_terminals_are_refused(monkeypatch):
-    monkeypatch.setattr(iterative_schur, "memory_budget", lambda: 1e8)
+    monkeypatch.setattr("wyedelta.support.memory.memory_budget", lambda: 1e8)
     with pytest.raises(wd.TooLargeError, match="3,600 terminals"):
         wd.SchurComplement(wd.Graph(workloads.grid(60)), range(3600), "iterative")

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import wyedelta as wd
 from tests.minors import graphs
 from tests.public_data import cases, shared
-from wyedelta.minors import network, portals
+from wyedelta.minors import portals
 from wyedelta.minors.network import Network
 
 seeds, kinds = st.integers(0, 2**32), st.sampled_from(list(graphs.WEIGHTS))
@@ -196,6 +196,6 @@ def test_refusals(monkeypatch):
             wd.distance_minor(*arguments)
     with pytest.raises(wd.MissingEdgeError, match=r"no edge \(0, 1\)"):
         wd.distance_minor(graph, [0, 2]).expand(0, 1)
-    monkeypatch.setattr(network, "memory_budget", lambda: 10**6)
+    monkeypatch.setattr("wyedelta.support.memory.memory_budget", lambda: 10**6)
     with pytest.raises(wd.TooLargeError, match="fewer terminals"):
         wd.distance_minor(wd.Graph(vertices=range(1000)), range(1000), 3)

@@ -7,7 +7,6 @@ import pytest
 
 import wyedelta as wd
 from tests.sparsifiers.graphs import MAKERS, churn, complete, grid
-from wyedelta import _native
 
 EDGES = np.vstack([complete(60), grid(12) + 59])
 
@@ -75,8 +74,8 @@ def test_a_refused_batch_reports_and_changes_nothing(make):
 
 
 def test_mirror_survives_an_interrupted_call(make):
-    def interrupt(stage, fraction):
-        if stage == "Replaying" and fraction > 0:
+    def interrupt(stage, done, total):
+        if stage == "Replaying" and done > 0:
             raise KeyboardInterrupt
 
     structure = make()
@@ -84,13 +83,9 @@ def test_mirror_survives_an_interrupted_call(make):
     mirror, before = Mirror(structure), list(structure.graph().edges())
     cycle = [(sign, u, v + 100) for sign in "+-" for u, v in EDGES.tolist()]
     log = wd.Log([("+", "new", 0), *cycle * 10, ("-", "new", 0)])
-    _native.set_progress_listener(interrupt)
-    try:
-        with pytest.raises(KeyboardInterrupt), structure.what_if():  # noqa: PT012
-            for _ in range(1000):
-                structure.replay(log)
-    finally:
-        _native.set_progress_listener(None)
+    with pytest.raises(KeyboardInterrupt), structure.what_if():  # noqa: PT012
+        for _ in range(1000):
+            structure.replay(log, progress=interrupt)
     assert list(structure.graph().edges()) == before
     structure.subgraph()
     mirror.check()

@@ -5,7 +5,7 @@ import signal
 import time
 from contextlib import contextmanager
 
-from wyedelta import _native
+from wyedelta.support.progress import reporting
 
 REPORT_PERIOD = 0.051  # Native code looks for signals, and reports progress, at most this often.
 
@@ -18,19 +18,16 @@ def during_native_work(action, after=0, beyond=-math.inf):
     """
     reports = iter(range(after, -1, -1))
 
-    def listen(stage, fraction):
-        remaining = next(reports, None) if fraction > beyond else 1
+    def listen(stage, done, total):
+        remaining = next(reports, None) if done / total > beyond else 1
         if remaining:
             time.sleep(REPORT_PERIOD)  # so that the very next checkpoint reports
         elif remaining == 0:
             action()
 
     time.sleep(REPORT_PERIOD)
-    _native.set_progress_listener(listen)
-    try:
+    with reporting(listen):
         yield
-    finally:
-        _native.set_progress_listener(None)
 
 
 def press_ctrl_c():

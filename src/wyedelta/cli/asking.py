@@ -109,9 +109,9 @@ class Asking:
 
         stretch = math.inf if self.method == "tree" else getattr(structure, "stretch", None) or 1
         recompute, tolerance = self.question().recompute, self.eps or stretch - 1
-        with progress("Checking") as report, abruptly_interruptible():
+        with progress("Checking"), abruptly_interruptible():
             outcome = check_answers(
-                graph, log, answers, recompute, tolerance, never_low=stretch > 1, report=report
+                graph, log, answers, recompute, tolerance, never_low=stretch > 1
             )
         note(str(outcome))
 

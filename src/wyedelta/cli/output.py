@@ -8,7 +8,7 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -16,6 +16,7 @@ import typer
 
 if TYPE_CHECKING:
     from wyedelta.graph import Graph
+    from wyedelta.support.progress import Progress
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON value.")]
 ToFormat = Annotated[str | None, typer.Option(metavar="NAME", help="Overrides OUT's suffix.")]
@@ -74,32 +75,24 @@ def write_result(graph: Graph, out: str, to: str | None, renumber: bool, vertice
 
 
 @contextmanager
-def progress(title: str) -> Iterator[Callable[[str, float], None]]:
-    """Shows how work is going: a bar on a terminal, else a line every two seconds.
+def progress(title: str) -> Iterator[None]:
+    """Shows how the work inside is going: a bar on a terminal, else a line every two seconds."""
+    from wyedelta.support.progress import reporting
 
-    Native work reports by itself. Other work may call what this yields, with its stage and the
-    share done, which is negative if unknown.
-    """
-    from wyedelta import _native
-
-    with _bar(title) if sys.stderr.isatty() else nullcontext(_Lines()) as report:
-        _native.set_progress_listener(report)
-        try:
-            yield report
-        finally:
-            _native.set_progress_listener(None)
+    with _bar(title) if sys.stderr.isatty() else nullcontext(_Lines()) as show, reporting(show):
+        yield
 
 
 @contextmanager
-def _bar(title: str) -> Iterator[Callable[[str, float], None]]:
+def _bar(title: str) -> Iterator[Progress]:
     from rich.console import Console
-    from rich.progress import Progress
+    from rich.progress import Progress as Bar
 
-    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+    with Bar(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         bar.console.show_cursor()  # It would stay hidden after `abruptly_interruptible`.
         task = bar.add_task(title, total=None)
-        yield lambda stage, done: bar.update(
-            task, description=stage, total=1, completed=max(done, 0)
+        yield lambda stage, done, total: bar.update(
+            task, description=stage, total=total, completed=done
         )
 
 
@@ -107,10 +100,10 @@ class _Lines:
     def __init__(self) -> None:
         self._last = time.monotonic()
 
-    def __call__(self, stage: str, done: float) -> None:
+    def __call__(self, stage: str, done: int, total: int) -> None:
         if time.monotonic() - self._last >= _SECONDS_BETWEEN_LINES:
             self._last = time.monotonic()
-            note(f"{stage}: {done:.0%}" if done >= 0 else f"{stage} ...")
+            note(f"{stage}: {done / total:.0%}" if done else f"{stage} ...")
 
 
 @contextmanager

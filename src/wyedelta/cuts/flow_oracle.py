@@ -30,6 +30,7 @@ from wyedelta.structure.dynamic import PairStructure, State
 from wyedelta.structure.rules import Rules
 from wyedelta.structure.snapshot import stored_array, stored_arrivals
 from wyedelta.support.options import check_choice, check_count
+from wyedelta.support.progress import Progress, takes_progress
 
 Cut: TypeAlias = tuple[set[Any], set[Any]]
 Demands: TypeAlias = Mapping[tuple[Any, Any], float] | Iterable[tuple[Any, Any, float]]
@@ -67,7 +68,15 @@ class FlowOracle(PairStructure[_native.MaxFlowEngine | TreeEngine]):
     1.5
     """
 
-    def __init__(self, g: Graph, method: str = "exact", *, levels: int | None = None) -> None:
+    @takes_progress
+    def __init__(
+        self,
+        g: Graph,
+        method: str = "exact",
+        *,
+        levels: int | None = None,
+        progress: Progress | None = None,
+    ) -> None:
         check_graph(g, "FlowOracle")
         if check_choice("method", method, ("auto", "exact", "tree")) == "auto":
             method = "exact"

@@ -14,6 +14,7 @@ from wyedelta.errors import InputError
 from wyedelta.graph import Graph
 from wyedelta.graph.graph import check_graph
 from wyedelta.support.options import check_choice
+from wyedelta.support.progress import Progress, takes_progress
 
 
 class MinCut(GlobalCut[_native.CutEngine]):
@@ -50,7 +51,15 @@ class MinCut(GlobalCut[_native.CutEngine]):
     (5.0, {'b'})
     """
 
-    def __init__(self, g: Graph, method: str = "auto", *, limit: float | None = None) -> None:
+    @takes_progress
+    def __init__(
+        self,
+        g: Graph,
+        method: str = "auto",
+        *,
+        limit: float | None = None,
+        progress: Progress | None = None,
+    ) -> None:
         check_graph(g, "MinCut")
         if check_choice("method", method, ("auto", "flows", "contraction")) == "auto":
             method = "flows"
@@ -77,7 +86,8 @@ class MinCut(GlobalCut[_native.CutEngine]):
             edges = list(zip(take(tails), take(heads), weights.tolist(), strict=True))
         return edges if self._limit is None else _merged(edges)
 
-    def cactus(self) -> Cactus:
+    @takes_progress
+    def cactus(self, *, progress: Progress | None = None) -> Cactus:
         """All minimum cuts of a connected graph.
 
         The first call can cost as much as the set-up. After it the cactus follows insertions, and

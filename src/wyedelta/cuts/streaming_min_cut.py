@@ -15,6 +15,7 @@ from wyedelta.graph.graph import check_graph
 from wyedelta.structure.dynamic import State
 from wyedelta.structure.snapshot import stored_array
 from wyedelta.support.options import check_fraction, check_seed
+from wyedelta.support.progress import Progress, takes_progress
 
 _MOST_THRESHOLD = 2**52
 _MOST_LEVELS = 1000  # No sum of capacities survives as many halvings.
@@ -49,7 +50,10 @@ class StreamingMinCut(GlobalCut[_native.StreamingCutEngine]):
     (True, 0.125)
     """
 
-    def __init__(self, g: Graph, eps: float, *, seed: int | None = None) -> None:
+    @takes_progress
+    def __init__(
+        self, g: Graph, eps: float, *, seed: int | None = None, progress: Progress | None = None
+    ) -> None:
         check_graph(g, "StreamingMinCut")
         self._eps, self._seed = check_fraction("eps", eps), check_seed(seed)
         if self._stored:

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from wyedelta.errors import NumericalError, TooLargeError, WyeDeltaError
+from wyedelta.errors import NumericalError, WyeDeltaError
 from wyedelta.graph import Graph
-from wyedelta.support.machine import memory_budget
+from wyedelta.support.memory import check_memory
 
 _BYTES_PER_EDGE, _BYTES_PER_VERTEX = 200, 400  # at the peak, while a preconditioner is built
 
@@ -12,11 +12,11 @@ _BYTES_PER_EDGE, _BYTES_PER_VERTEX = 200, 400  # at the peak, while a preconditi
 def check_room(graph: Graph) -> None:
     """Refuses a graph whose iterative solver would not fit in memory."""
     needed = _BYTES_PER_EDGE * graph.m + _BYTES_PER_VERTEX * graph.n
-    if needed > 1e8 and needed > (free := memory_budget()):
-        raise TooLargeError(
-            f"Even an iterative solver needs {needed / 1e9:.3g} GB for this graph, and "
-            f"{free / 1e9:.3g} GB are free. Free some memory, or use a part of the graph."
-        )
+    check_memory(
+        needed,
+        "Even an iterative solver for this graph",
+        "Free some memory, or use a part of the graph.",
+    )
 
 
 def iteration_error(reason: str) -> WyeDeltaError | None:

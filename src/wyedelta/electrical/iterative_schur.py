@@ -13,11 +13,11 @@ import numpy as np
 from wyedelta import _native
 from wyedelta.electrical.iterative import check_room
 from wyedelta.electrical.kron import TerminalNetwork
-from wyedelta.errors import NumericalError, TooLargeError
+from wyedelta.errors import NumericalError
 from wyedelta.graph import Graph
 from wyedelta.graph.arrays import Indices, Reals
 from wyedelta.graph.weights import RESISTIVE, Meaning, conductances
-from wyedelta.support.machine import memory_budget
+from wyedelta.support.memory import check_memory
 
 _BYTES_PER_PAIR = 64  # of terminals, at the peak
 _TOLERANCE = 1e-8
@@ -52,12 +52,11 @@ class IterativeSchur(_native.IterativePotentials):
 
 
 def _check_room_for_pairs(terminals: int) -> None:
-    if (needed := _BYTES_PER_PAIR * terminals**2) > 1e8 and needed > (free := memory_budget()):
-        raise TooLargeError(
-            f"The conductances between {terminals:,} terminals need {needed / 1e9:.3g} GB, and "
-            f"{free / 1e9:.3g} GB are free. Keep fewer terminals, or give eps with "
-            'method="separator".'
-        )
+    check_memory(
+        _BYTES_PER_PAIR * terminals**2,
+        f"The conductances between {terminals:,} terminals",
+        'Keep fewer terminals, or give eps with method="separator".',
+    )
 
 
 def _reduce(

@@ -22,6 +22,7 @@ from wyedelta.graph.weights import conductances, electrical_meaning
 from wyedelta.structure.reduction import Reduction, terminal_indices
 from wyedelta.support.machine import memory_budget
 from wyedelta.support.options import check_fraction, check_seed
+from wyedelta.support.progress import Progress, takes_progress
 from wyedelta.verify.schur import check_schur_complement
 
 _ALWAYS_FITS = 2000  # Up to this many vertices and edges, asking for the free memory takes longer.
@@ -177,8 +178,14 @@ def _sample(graph: Graph, terminals: Indices, eps: float, seed: int) -> Terminal
         raise _error(refusal, labels) from None
 
 
+@takes_progress
 def kron_reduce(
-    g: Graph, terminals: Iterable[Label], eps: float | None = None, *, seed: int | None = None
+    g: Graph,
+    terminals: Iterable[Label],
+    eps: float | None = None,
+    *,
+    seed: int | None = None,
+    progress: Progress | None = None,
 ) -> KronReduction:
     """Eliminates all vertices but the terminals, keeping all that can be measured at them.
 

@@ -25,6 +25,7 @@ from wyedelta.graph import Graph
 from wyedelta.graph.labels import Label
 from wyedelta.graph.weights import RESISTIVE
 from wyedelta.structure.dynamic import State
+from wyedelta.support.progress import Progress, takes_progress
 
 # An engine has add_terminal, keep_terminals, terminals, and reduced for a TerminalNetwork's arrays.
 _Engine: TypeAlias = _native.SeparatorSchur | _native.SampledSeparator | WalkSchur | IterativeSchur
@@ -107,6 +108,7 @@ class SchurComplement(ElectricalStructure[_Engine]):
 
     _METHODS = _METHODS
 
+    @takes_progress
     def __init__(
         self,
         g: Graph,
@@ -115,6 +117,7 @@ class SchurComplement(ElectricalStructure[_Engine]):
         eps: float | None = None,
         *,
         seed: int | None = None,
+        progress: Progress | None = None,
     ) -> None:
         request = self._request("SchurComplement", g, method, eps, seed)
         distinct = dict.fromkeys(g.arrays.labels.indices(terminals).tolist())
@@ -154,7 +157,8 @@ class SchurComplement(ElectricalStructure[_Engine]):
         with self._explaining():
             self._engine.add_terminal(self._index(v))
 
-    def reduced(self) -> Graph:
+    @takes_progress
+    def reduced(self, *, progress: Progress | None = None) -> Graph:
         """The current Schur complement: a graph of conductances on the terminals."""
         with self._explaining():
             network = TerminalNetwork(*self._engine.reduced())

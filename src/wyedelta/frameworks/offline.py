@@ -22,6 +22,7 @@ from wyedelta.frameworks.history import History, Sparsified
 from wyedelta.frameworks.incremental import Edges
 from wyedelta.graph.arrays import Indices, Reals
 from wyedelta.support.options import check_count
+from wyedelta.support.progress import Progress, report, takes_progress
 
 
 class VertexSparsifier(Protocol):
@@ -100,12 +101,16 @@ class _Scheme:
             for a, b in pairwise(cuts)
         )
 
-    def finish(self, interval: _Interval) -> Reals:
-        """The answers, depth first, so that only one interval per level is in memory."""
+    def finish(self, interval: _Interval, total: int = 0) -> Reals:
+        """The answers, depth first, so that only one interval per level is in memory.
+
+        Given the `total` of questions in the whole log, it reports how many are answered.
+        """
         outcome = self.step(interval)
         if isinstance(outcome, np.ndarray):
+            report("Answering offline", interval.start + len(outcome), total)
             return outcome
-        return np.concatenate([self.finish(part) for part in outcome])
+        return np.concatenate([self.finish(part, total) for part in outcome])
 
     def _sparsified(self, history: History) -> History:
         small = self.sparsifier.sparsify(history.edges.take(history.permanent), history.terminals)
@@ -148,7 +153,7 @@ def _share_out(scheme: _Scheme, whole: _Interval, executor: Executor) -> Reals:
     first = scheme.step(whole)
     if isinstance(first, np.ndarray):
         return first
-    answers = np.empty(len(whole.history))
+    answers, answered = np.empty(len(whole.history)), 0
     waiting: list[_Interval] = list(first)[::-1]
     running: dict[Future[Reals | list[_Interval]], _Interval] = {}
     try:
@@ -163,11 +168,13 @@ def _share_out(scheme: _Scheme, whole: _Interval, executor: Executor) -> Reals:
                 outcome, start = future.result(), running.pop(future).start
                 if isinstance(outcome, np.ndarray):
                     answers[start : start + len(outcome)] = outcome
+                    answered += len(outcome)
+                    report("Answering offline", answered, len(answers))
                 else:
                     waiting += outcome[::-1]
     except BrokenExecutor as error:
         message = f"The executor broke, so this process answers the remaining intervals: {error}"
-        warnings.warn(message, RuntimeWarning, stacklevel=3)
+        warnings.warn(message, RuntimeWarning, stacklevel=4)
         for part in (*waiting, *running.values()):
             answers[part.start : part.start + len(part.history)] = scheme.finish(part)
     finally:
@@ -176,6 +183,7 @@ def _share_out(scheme: _Scheme, whole: _Interval, executor: Executor) -> Reals:
     return answers
 
 
+@takes_progress
 def solve_offline(
     history: History,
     sparsifier: VertexSparsifier,
@@ -183,6 +191,7 @@ def solve_offline(
     *,
     executor: Any = None,
     tasks: int | None = None,
+    progress: Progress | None = None,
 ) -> Reals:
     """The answers to a history's questions, by recursion over intervals of time.
 
@@ -205,5 +214,5 @@ def solve_offline(
         return np.empty(0)
     scheme, whole = _Scheme(sparsifier, plan), _Interval(history, 0, 0, False, 1)
     if pool is None:
-        return scheme.finish(whole)
+        return scheme.finish(whole, len(history))
     return _share_out(scheme, whole._replace(tasks=tasks), pool)

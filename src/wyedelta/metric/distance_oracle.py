@@ -28,6 +28,7 @@ from wyedelta.structure.rules import Rules
 from wyedelta.structure.snapshot import stored_array, stored_arrivals
 from wyedelta.support.machine import memory_budget
 from wyedelta.support.options import check_at_least, check_choice, check_count
+from wyedelta.support.progress import Progress, takes_progress
 
 METHODS = ("auto", "separator", "search", "thorup_zwick")
 
@@ -77,6 +78,7 @@ class DistanceOracle(PairStructure[_Engine]):
     9.0
     """
 
+    @takes_progress
     def __init__(
         self,
         g: Graph,
@@ -85,6 +87,7 @@ class DistanceOracle(PairStructure[_Engine]):
         *,
         levels: int | None = None,
         worst_case: bool = False,
+        progress: Progress | None = None,
     ) -> None:
         required_meaning(check_graph(g, "DistanceOracle"), "length", "DistanceOracle")
         method = check_choice("method", method, METHODS)

@@ -21,6 +21,7 @@ from wyedelta.minors.treewidth import treewidth_paths
 from wyedelta.structure.reduction import Reduction, terminal_indices
 from wyedelta.structure.rules import Rules
 from wyedelta.support.options import check_at_least, check_choice
+from wyedelta.support.progress import Progress, takes_progress
 from wyedelta.verify.minors import check_minor, check_paths
 from wyedelta.verify.terminal_values import distance_quality
 
@@ -59,8 +60,14 @@ def missing_edge(u: Label, v: Label) -> MissingEdgeError:
     )
 
 
+@takes_progress
 def distance_minor(
-    g: Graph, terminals: Iterable[Label], stretch: float = 1.0, method: str = "auto"
+    g: Graph,
+    terminals: Iterable[Label],
+    stretch: float = 1.0,
+    method: str = "auto",
+    *,
+    progress: Progress | None = None,
 ) -> DistanceMinor:
     """A minor in which no two terminals are nearer, or more than `stretch` times as far.
 

@@ -9,14 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wyedelta import _native
-from wyedelta.errors import TooLargeError
 from wyedelta.graph import Graph
 from wyedelta.graph.arrays import Indices, Integers, Reals
-from wyedelta.support.machine import memory_budget
+from wyedelta.support.memory import check_memory
 
 LARGEST_WEIGHT = 1e280  # so that no sum of weights overflows
 _BYTES_PER_PAIR = 40  # the table of distances, and what the greedy spanner keeps beside it
-_SURELY_FITS = 1 << 24
 _FEWEST_TO_SIMPLIFY_FOR = 5  # searches; roads then lose their dead ends and bends first
 
 
@@ -114,7 +112,9 @@ class Network:
         """A row for each source, with its distance to each target."""
         rows, columns = len(sources), len(targets)
         check_memory(
-            rows * columns * _BYTES_PER_PAIR, f"A table of {rows:,} × {columns:,} distances"
+            rows * columns * _BYTES_PER_PAIR,
+            f"A table of {rows:,} × {columns:,} distances",
+            "Use fewer terminals.",
         )
         table = _native.distance_table(*self._arguments(), as_indices(sources), as_indices(targets))
         return np.asarray(table, np.float64).reshape(rows, columns)
@@ -183,15 +183,6 @@ def greedy_pairs(
     chosen = _native.greedy_spanner(len(terminals), table.ravel(), limits, directed)
     first, second = np.divmod(chosen, len(terminals) or 1)
     return Pairs.listed(terminals[first], terminals[second])
-
-
-def check_memory(size: int, what: str) -> None:
-    """Refuses work that needs more bytes than are free."""
-    if size > _SURELY_FITS and size > (budget := memory_budget()):
-        raise TooLargeError(
-            f"{what} would take {size / 1e9:,.1f} GB, and {budget / 1e9:,.1f} GB are free. "
-            "Use fewer terminals."
-        )
 
 
 def groups(keys: np.ndarray) -> list[Indices]:

@@ -23,6 +23,7 @@ from wyedelta.minors.reducer import Reducer
 from wyedelta.minors.rules import ARITHMETIC
 from wyedelta.structure.reduction import Reduction, terminal_indices
 from wyedelta.support.options import check_choice
+from wyedelta.support.progress import Progress, takes_progress
 from wyedelta.verify.minors import check_one_face
 
 _WORTH_TRYING = 8  # A start with this many times the other's edges is not tried.
@@ -45,8 +46,13 @@ class PlanarReduction(Reduction):
         return measured_quality(self, self.face)
 
 
+@takes_progress
 def planar_reduce(
-    g: Graph, terminals: Iterable[Label], preserve: str = "distance"
+    g: Graph,
+    terminals: Iterable[Label],
+    preserve: str = "distance",
+    *,
+    progress: Progress | None = None,
 ) -> PlanarReduction:
     """An exact planar stand-in, of at most k(k-1)/2 edges, for k terminals that share a face.
 

@@ -16,8 +16,10 @@ from wyedelta.graph.graph import check_graph
 from wyedelta.graph.labels import Label, Labels
 from wyedelta.minors.contraction import branch_sets, contract, labelled
 from wyedelta.minors.distance import missing_edge
-from wyedelta.minors.network import Network, Pairs, as_indices, check_memory
+from wyedelta.minors.network import Network, Pairs, as_indices
 from wyedelta.structure.reduction import Reduction, terminal_indices
+from wyedelta.support.memory import check_memory
+from wyedelta.support.progress import Progress, takes_progress
 from wyedelta.verify.minors import check_minor
 from wyedelta.verify.terminal_values import check_reachability
 
@@ -49,8 +51,13 @@ class ReachabilityMinor(Reduction):
         return 1.0
 
 
+@takes_progress
 def reachability_minor(
-    g: Graph, terminals: Iterable[Label], pairs: Iterable[tuple[Label, Label]] | None = None
+    g: Graph,
+    terminals: Iterable[Label],
+    pairs: Iterable[tuple[Label, Label]] | None = None,
+    *,
+    progress: Progress | None = None,
 ) -> ReachabilityMinor:
     """A minor of a digraph in which each terminal reaches exactly the terminals that it did.
 
@@ -144,7 +151,11 @@ def _arcs_between(network: Network, component: Indices, pairs: Pairs) -> Indices
     union, vertices = acyclic.piece(arcs)
     old_to_new = np.full(network.n, -1, np.int32)
     old_to_new[vertices] = np.arange(union.n)
-    check_memory(union.n * len(pairs.sources) // 4, "Tracking which terminal reaches which vertex")
+    check_memory(
+        union.n * len(pairs.sources) // 4,
+        "Tracking which terminal reaches which vertex",
+        "Use fewer terminals.",
+    )
     inner = pairs.renumbered(old_to_new)
     return arcs[as_indices(_native.minimal_preserver(union.n, union.tails, union.heads, *inner))]
 

@@ -18,6 +18,7 @@ from wyedelta.minors.reducer import Reducer
 from wyedelta.minors.rules import ARITHMETIC
 from wyedelta.structure.reduction import Reduction, terminal_indices
 from wyedelta.support.options import check_choice
+from wyedelta.support.progress import Progress, takes_progress
 
 
 class Step(NamedTuple):
@@ -52,8 +53,13 @@ class WyeDeltaReduction(Reduction):
         return measured_quality(self, self.terminals)
 
 
+@takes_progress
 def wye_delta_reduce(
-    g: Graph, terminals: Iterable[Label], preserve: str = "resistance"
+    g: Graph,
+    terminals: Iterable[Label],
+    preserve: str = "resistance",
+    *,
+    progress: Progress | None = None,
 ) -> WyeDeltaReduction:
     """Applies the rules of chapter 8 of Goranci's thesis until the graph stops shrinking.
 

@@ -15,6 +15,7 @@ from wyedelta.graph.arrays import Reals
 from wyedelta.graph.graph import with_arrays
 from wyedelta.graph.labels import Labels
 from wyedelta.graph.log import ASK_PAIR, SIGNS, place_of, resolve
+from wyedelta.support.progress import report
 from wyedelta.verify.model import Model
 
 ROUNDING = 1e-8
@@ -44,13 +45,12 @@ def check_answers(
     tolerance: float = 0.0,
     *,
     never_low: bool = False,
-    report: Callable[[str, float], None] | None = None,
 ) -> Check:
     """Compares answers spread over the log, the last included, as many as a few seconds allow.
 
     The log must have run on `graph` already. Raises `VerificationError` for a relative error above
     `tolerance` plus rounding, for an answer too low if `never_low`, or if the twin can vouch for no
-    answer. `report` hears what share is done.
+    answer.
     """
     columns, _ = resolve(log, graph.arrays.labels)
     model = Model(with_arrays(graph, graph.arrays._replace(labels=Labels(range(graph.n)))))
@@ -65,8 +65,7 @@ def check_answers(
             model.update((SIGNS[kind], u, v, *given))
             continue
         if asked == due:
-            if report:
-                report("Checking", asked / total)
+            report("Checking", asked, total)
             began = time.perf_counter()
             expected, found = recompute(model.graph(), (u, v)), float(answers[asked])
             samples = np.clip(_SECONDS / (time.perf_counter() - began), _FEWEST, _MOST)

@@ -17,6 +17,7 @@ from wyedelta.replay.reducers import connectivity, distance, flow, resistance
 from wyedelta.replay.reducers.base import Reducer
 from wyedelta.structure.dynamic import Updates
 from wyedelta.support.options import check_at_least, check_choice
+from wyedelta.support.progress import Progress, takes_progress
 
 _EXACT: dict[str, Callable[[Graph], Reducer]] = {
     "resistance": resistance.Resistances,
@@ -33,6 +34,7 @@ _APPROXIMATE: dict[str, Callable[[Graph, float], Reducer]] = {
 OFFLINE_QUESTIONS = tuple(_EXACT)
 
 
+@takes_progress
 def replay_offline(
     g: Graph,
     log: Updates,
@@ -41,6 +43,7 @@ def replay_offline(
     executor: Any = None,
     *,
     tasks: int | None = None,
+    progress: Progress | None = None,
 ) -> Reals:
     """The answers to the questions of a log, found with knowledge of all that is to come.
 
@@ -63,6 +66,7 @@ def replay_offline(
         executor: A `concurrent.futures` executor or a Dask client, to run intervals on.
         tasks: About how many intervals the executor gets to answer. By default that follows from
             the graph and the log alone, so the answers are the same for any number of workers.
+        progress: Called with `(stage, done, total)` as the work goes on.
 
     >>> ring = Graph([("a", "b"), ("b", "c"), ("c", "a")])
     >>> log = [("?", "a", "b"), ("-", "a", "b"), ("?", "a", "b")]

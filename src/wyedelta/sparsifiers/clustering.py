@@ -14,6 +14,7 @@ from wyedelta.sparsifiers.changes import Change
 from wyedelta.sparsifiers.subgraph import SubgraphStructure
 from wyedelta.structure.rules import Rules
 from wyedelta.support.options import check_fraction, check_seed
+from wyedelta.support.progress import Progress, takes_progress
 from wyedelta.support.words import counted
 
 
@@ -42,7 +43,10 @@ class Clustering(SubgraphStructure[_native.ClusteringEngine]):
     (3, 1, [])
     """
 
-    def __init__(self, g: Graph, beta: float, *, seed: int | None = None) -> None:
+    @takes_progress
+    def __init__(
+        self, g: Graph, beta: float, *, seed: int | None = None, progress: Progress | None = None
+    ) -> None:
         check_graph(g, "Clustering")
         self._beta, self._seed = check_fraction("beta", beta), check_seed(seed)
         self._reported_centres: dict[int, tuple[Any, Any]] = {}  # index: (vertex, centre)

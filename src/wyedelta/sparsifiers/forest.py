@@ -17,6 +17,7 @@ from wyedelta.structure.dynamic import State
 from wyedelta.structure.rules import Rules
 from wyedelta.structure.snapshot import stored_array
 from wyedelta.support.options import check_at_least, check_choice, check_fraction, check_seed
+from wyedelta.support.progress import Progress, takes_progress
 
 _SCALES = range(-1074, 1024)  # binary exponents of positive lengths
 _NEVER = 2**20  # a scale that no hierarchy reaches
@@ -55,6 +56,7 @@ class LowStretchForest(SubgraphStructure[_native.SubgraphEngine]):
     (3, 1.5)
     """
 
+    @takes_progress
     def __init__(
         self,
         g: Graph,
@@ -63,6 +65,7 @@ class LowStretchForest(SubgraphStructure[_native.SubgraphEngine]):
         beta: float | None = None,
         tradeoff: float | None = None,
         seed: int | None = None,
+        progress: Progress | None = None,
     ) -> None:
         who = "LowStretchForest"
         meaning = required_meaning(check_graph(g, who), "length", who)

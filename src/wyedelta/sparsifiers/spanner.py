@@ -16,6 +16,7 @@ from wyedelta.structure.dynamic import State
 from wyedelta.structure.rules import Rules
 from wyedelta.structure.snapshot import stored_array
 from wyedelta.support.options import check_at_least, check_seed
+from wyedelta.support.progress import Progress, takes_progress
 
 _COMMON_SHARE = 1 / 16
 
@@ -48,7 +49,10 @@ class Spanner(SubgraphStructure[_native.SpannerEngine]):
     (True, 5.0)
     """
 
-    def __init__(self, g: Graph, stretch: float, *, seed: int | None = None) -> None:
+    @takes_progress
+    def __init__(
+        self, g: Graph, stretch: float, *, seed: int | None = None, progress: Progress | None = None
+    ) -> None:
         meaning = required_meaning(check_graph(g, "Spanner"), "length", "Spanner")
         self._stretch, self._seed = check_at_least("stretch", stretch, 1), check_seed(seed)
         if state := self._stored_state:

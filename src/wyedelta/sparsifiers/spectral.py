@@ -11,6 +11,7 @@ from wyedelta.graph.weights import RESISTIVE, electrical_meaning
 from wyedelta.sparsifiers.subgraph import SubgraphStructure
 from wyedelta.structure.rules import Rules
 from wyedelta.support.options import check_fraction, check_seed
+from wyedelta.support.progress import Progress, takes_progress
 
 
 class SpectralSparsifier(SubgraphStructure[_native.SpectralEngine]):
@@ -42,7 +43,10 @@ class SpectralSparsifier(SubgraphStructure[_native.SpectralEngine]):
     True
     """
 
-    def __init__(self, g: Graph, eps: float, *, seed: int | None = None) -> None:
+    @takes_progress
+    def __init__(
+        self, g: Graph, eps: float, *, seed: int | None = None, progress: Progress | None = None
+    ) -> None:
         who = "SpectralSparsifier"
         meaning = electrical_meaning(check_graph(g, who), who)
         self._eps, self._seed = check_fraction("eps", eps), check_seed(seed)

@@ -25,6 +25,7 @@ from wyedelta.graph.log import ASK_PAIR, INSERT, columns_of, entry_at, place_of,
 from wyedelta.graph.weights import Meaning, as_weight
 from wyedelta.structure import snapshot
 from wyedelta.structure.rules import Rules
+from wyedelta.support.progress import Progress, takes_progress
 from wyedelta.support.words import counted
 
 EngineType = TypeVar("EngineType", bound=_native.Engine)
@@ -204,11 +205,13 @@ class Structure(Generic[EngineType]):
             self._require_edges("edge_ids")
             return self._engine.edge_ids(self._index(u), self._index(v))
 
-    def apply(self, updates: Updates) -> None:
+    @takes_progress
+    def apply(self, updates: Updates, *, progress: Progress | None = None) -> None:
         """Applies a batch of updates, written as for `Log`: all of them or none."""
         self._run(updates, questions=False)
 
-    def replay(self, log: Updates) -> Reals:
+    @takes_progress
+    def replay(self, log: Updates, *, progress: Progress | None = None) -> Reals:
         """Runs a log natively, all of it or none, and returns the answers to its questions."""
         return self._run(log, questions=True)
 
@@ -371,7 +374,14 @@ class PairStructure(Structure[EngineType]):
             except _native.Refusal as refusal:
                 raise self._error(refusal, "?", s, t) from None
 
-    def query_many(self, sources: Iterable[Label], targets: Iterable[Label]) -> Reals:
+    @takes_progress
+    def query_many(
+        self,
+        sources: Iterable[Label],
+        targets: Iterable[Label],
+        *,
+        progress: Progress | None = None,
+    ) -> Reals:
         """The answer for each source and the target at the same position."""
         with self._explaining():
             first, second = self._labels.indices(sources), self._labels.indices(targets)

@@ -26,13 +26,14 @@ from typing import IO, Any
 import numpy as np
 
 from wyedelta import __version__, _native
-from wyedelta.errors import FormatError, InputError, TooLargeError
+from wyedelta.errors import FormatError, InputError
 from wyedelta.graph import Graph
 from wyedelta.graph.arrays import EdgeArrays, Indices, Integers, Reals
 from wyedelta.graph.labels import Labels, plain
 from wyedelta.io.atomic import atomic_write, explaining_os_errors
 from wyedelta.io.tables.text import path_name
-from wyedelta.support.machine import memory_budget
+from wyedelta.support.memory import check_memory
+from wyedelta.support.progress import Progress, takes_progress
 
 FORMAT = "wyedelta snapshot"
 VERSION = 1
@@ -249,11 +250,11 @@ def _read_archive(file: IO[bytes], name: str) -> tuple[dict[str, Any], dict[str,
     try:
         with zipfile.ZipFile(file) as archive:
             members = archive.infolist()
-            if (size := sum(member.file_size for member in members)) > memory_budget():
-                raise TooLargeError(
-                    f"{name} claims {size / 1e9:,.1f} GB of arrays, more than the free memory. "
-                    "If it is not damaged, load it on a larger machine."
-                )
+            check_memory(
+                sum(member.file_size for member in members),
+                f"The arrays that {name} claims",
+                "If it is not damaged, load it on a larger machine.",
+            )
             stored = _read_array(archive, archive.getinfo("header.npy"))
             header = json.loads(stored.tobytes(), object_hook=_decode)
             if not isinstance(header, dict) or header.get("format") != FORMAT:
@@ -275,7 +276,8 @@ def _read_archive(file: IO[bytes], name: str) -> tuple[dict[str, Any], dict[str,
         raise (damaged if ours else foreign) from None
 
 
-def load(path: str | os.PathLike[str]) -> Any:
+@takes_progress
+def load(path: str | os.PathLike[str], *, progress: Progress | None = None) -> Any:
     """The structure that `save` wrote to `path`, ready for further updates.
 
     A file that is truncated, damaged, foreign or from a newer release raises `FormatError`.

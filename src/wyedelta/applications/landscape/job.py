@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -26,9 +25,8 @@ from wyedelta.graph import Graph
 from wyedelta.graph.arrays import Reals
 from wyedelta.io.rasters.raster import Raster
 from wyedelta.io.tables.text import PathLike, path_name
+from wyedelta.support.progress import Progress, report
 from wyedelta.support.words import counted
-
-Progress = Callable[[str, int, int], None]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -124,9 +122,9 @@ class Job:
         """Solves, and writes the outputs into `folder`, or else where `output_file` says.
 
         `maps=False` skips the maps that the job asks for, and `currents=True` finds
-        `Result.currents` even without them. `progress(what, done, total)` follows each step.
+        `Result.currents` even without them. `progress(stage, done, total)` follows each step.
         """
-        site, focal, report = self._site, self._focal, progress or (lambda *_: None)
+        site, focal, step = self._site, self._focal, report if progress is None else progress
         outputs = Outputs(site, folder, maps)
         mapping, ranking = currents or outputs.wants_maps, None
         outputs.open()
@@ -137,14 +135,11 @@ class Job:
             resistances, mapping = np.empty(0), True
         else:
             if (scenarios := self.scenarios) is not None:
-                count = len(scenarios)
-                ranking = rank(
-                    site.habitat, focal, scenarios, lambda n: report("Scenario", n, count)
-                )
+                ranking = rank(site.habitat, focal, scenarios, step)
                 ranking.write(outputs.path("scenarios.csv"))
                 ranking.write_pairs(outputs.path("scenario_resistances.csv"))
             if mapping or self.mode != "pairwise":
-                resistances = self._solve_each(focal, outputs, mapping, report)
+                resistances = self._solve_each(focal, outputs, mapping, step)
             else:
                 resistances = (
                     ranking.baseline if ranking else focal_resistances(site.habitat, focal)
@@ -158,7 +153,7 @@ class Job:
         ids = tuple(focal.ids if focal else ())
         return Result(self.mode, ids, resistances, total, ranking, tuple(outputs.files))
 
-    def _solve_each(self, focal: Focal, outputs: Outputs, maps: bool, report: Progress) -> Reals:
+    def _solve_each(self, focal: Focal, outputs: Outputs, maps: bool, step: Progress) -> Reals:
         pairwise, site = self.mode == "pairwise", self._site
         total = int(focal.wanted.sum()) // 2 if pairwise else len(focal.ids)
         positions = {name: position for position, name in enumerate(focal.ids)}
@@ -170,7 +165,7 @@ class Job:
             result[index] = result[index[::-1]] = flow.resistance
             if maps:
                 outputs.add(flow)
-            report("Pair" if pairwise else "Focal node", done, total)
+            step("Pair" if pairwise else "Focal node", done, total)
         return focal.masked(result) if pairwise else result
 
     def __repr__(self) -> str:

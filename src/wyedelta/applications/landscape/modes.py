@@ -31,6 +31,7 @@ from wyedelta.graph import Graph
 from wyedelta.graph.arrays import Integers, Reals
 from wyedelta.graph.weights import as_weight
 from wyedelta.support.options import check_choice
+from wyedelta.support.progress import Progress, takes_progress
 
 Pairs: TypeAlias = Iterable[tuple[Any, Any]] | None
 FOCAL_MODES = ("pairwise", "one-to-all", "all-to-one")
@@ -90,7 +91,14 @@ class Focal:
         return result
 
 
-def resistances(landscape: Landscape | Graph, focal: Any, *, pairs: Pairs = None) -> Reals:
+@takes_progress
+def resistances(
+    landscape: Landscape | Graph,
+    focal: Any,
+    *,
+    pairs: Pairs = None,
+    progress: Progress | None = None,
+) -> Reals:
     """The matrix of effective resistances between focal nodes; `inf` where there is no path.
 
     `focal` maps each id to a cell `(row, column)` or a list of cells, or is a raster of positive
@@ -216,6 +224,7 @@ def _paint(
         target[places] = values[firsts][place_to_group]
 
 
+@takes_progress
 def current_map(
     landscape: Landscape | Graph,
     focal: Any,
@@ -224,6 +233,7 @@ def current_map(
     pairs: Pairs = None,
     strengths: Mapping[Any, float] | None = None,
     focal_currents: bool = True,
+    progress: Progress | None = None,
 ) -> Reals:
     """The cumulative current: the sum over `flows`, whose arguments this takes."""
     total = np.zeros(as_habitat(landscape).shape)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -24,6 +24,7 @@ from wyedelta.graph import Graph
 from wyedelta.graph.arrays import Reals
 from wyedelta.io.report import write_report
 from wyedelta.io.tables.text import PathLike
+from wyedelta.support.progress import Progress, report, takes_progress
 from wyedelta.support.words import counted
 
 Scenarios: TypeAlias = Mapping[Any, Mapping[Any, float]]
@@ -99,8 +100,14 @@ class Ranking:
         )
 
 
+@takes_progress
 def rank_scenarios(
-    landscape: Landscape | Graph, focal: Any, scenarios: Scenarios, *, pairs: Pairs = None
+    landscape: Landscape | Graph,
+    focal: Any,
+    scenarios: Scenarios,
+    *,
+    pairs: Pairs = None,
+    progress: Progress | None = None,
 ) -> Ranking:
     """Ranks scenarios, each applied alone, by their effect on the pairwise `resistances`.
 
@@ -120,20 +127,18 @@ def rank_scenarios(
     [('bridge', -69), ('fence', 83)]
     """
     habitat = as_habitat(landscape)
-    return rank(habitat, Focal.of(habitat, focal, pairs), scenarios, lambda done: None)
+    return rank(habitat, Focal.of(habitat, focal, pairs), scenarios, report)
 
 
-def rank(
-    habitat: Habitat, focal: Focal, scenarios: Scenarios, report: Callable[[int], None]
-) -> Ranking:
-    """`rank_scenarios` for checked focal nodes. `report` hears how many scenarios are done."""
+def rank(habitat: Habitat, focal: Focal, scenarios: Scenarios, step: Progress) -> Ranking:
+    """`rank_scenarios` for checked focal nodes. `step` hears how many scenarios are done."""
     check_scenarios(habitat, scenarios)
-    baseline, found = _by_updates(habitat, focal, scenarios, report)
+    baseline, found = _by_updates(habitat, focal, scenarios, step)
     methods = {name: "update" if name in found else "solved again" for name in scenarios}
     for name, changes in scenarios.items():  # The first factor's memory is free by now.
         if name not in found:
             found[name] = focal_resistances(habitat._changed(changes), focal)
-            report(len(found))
+            step("Scenario", len(found), len(scenarios))
     effects = [
         _effect(name, len(changes), baseline, found[name], methods[name])
         for name, changes in scenarios.items()
@@ -216,7 +221,7 @@ def _parts(
 
 
 def _by_updates(
-    habitat: Habitat, focal: Focal, scenarios: Scenarios, report: Callable[[int], None]
+    habitat: Habitat, focal: Focal, scenarios: Scenarios, step: Progress
 ) -> tuple[Reals, dict[Any, Reals]]:
     """The baseline, and the resistances of those scenarios that an update can answer."""
     found: dict[Any, Reals] = {}
@@ -227,7 +232,7 @@ def _by_updates(
         for name, changes in scenarios.items():
             if (result := forecaster.after(changes)) is not None:
                 found[name] = result
-                report(len(found))
+                step("Scenario", len(found), len(scenarios))
         del forecaster
     return focal_resistances(habitat, focal) if baseline is None else baseline, found
 

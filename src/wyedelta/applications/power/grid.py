@@ -17,14 +17,15 @@ from wyedelta.applications.power.model import dc_model
 from wyedelta.applications.power.results import Outage, OutageRow, Screening
 from wyedelta.applications.power.screening import LIMIT, loadings_of, screen_pairs, screen_singles
 from wyedelta.applications.power.tables import Tables
-from wyedelta.errors import InputError, InputTypeError, TooLargeError
+from wyedelta.errors import InputError, InputTypeError
 from wyedelta.graph import Graph
 from wyedelta.graph.arrays import EdgeArrays, Indices, Reals
 from wyedelta.graph.labels import Labels, plain
 from wyedelta.io.formats.matpower import write_case
 from wyedelta.io.report import write_report
 from wyedelta.io.tables.text import PathLike
-from wyedelta.support.machine import memory_budget
+from wyedelta.support.memory import check_memory
+from wyedelta.support.progress import Progress, takes_progress
 
 
 def _tables_of(source: Any, snapshot: Any) -> Tables:
@@ -122,7 +123,8 @@ class Grid:
             self._branches_at(old),
         )
 
-    def screen(self, *, new_only: bool = False) -> Screening:
+    @takes_progress
+    def screen(self, *, new_only: bool = False, progress: Progress | None = None) -> Screening:
         """Opens each branch in service in turn, on all cores and in memory linear in the grid.
 
         With `new_only`, a branch that the base case overloads is never named as the worst.
@@ -252,11 +254,9 @@ class Grid:
         """Which of the branches are in service, their edges, and a row of zeros for each branch."""
         edges = self._row_to_edge[self._rows(branches)]
         size = 40 * len(edges) * max(self._flow.n, len(self._row_to_edge))
-        if size > 1e8 and size > memory_budget():
-            raise TooLargeError(
-                f"{len(edges):,} rows of factors take {size / 1e9:.3g} GB to compute, more than is "
-                "free. Ask for fewer branches at a time."
-            )
+        check_memory(
+            size, f"Computing {len(edges):,} rows of factors", "Ask for fewer branches at a time."
+        )
         return edges >= 0, edges[edges >= 0], np.zeros((len(edges), width))
 
     def _by_row(self, by_edge: Reals) -> Reals:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +15,7 @@ from wyedelta.graph.arrays import EdgeArrays, Reals
 from wyedelta.graph.census import parallel_edges
 from wyedelta.graph.weights import RESISTIVE, as_weight
 from wyedelta.support.options import check_choice, check_count
+from wyedelta.support.progress import Progress, report
 
 EXACT_UP_TO = 3000  # vertices
 
@@ -53,7 +53,7 @@ def add_edges(
     weight: float = 1.0,
     *,
     method: str = "auto",
-    progress: Callable[[str, int, int], object] | None = None,
+    progress: Progress | None = None,
 ) -> Rewiring:
     """Adds `count` edges one by one, each time the one that lowers total resistance most.
 
@@ -61,7 +61,7 @@ def add_edges(
     this `weight`, in the graph's meaning, and joins two vertices of one component that are not yet
     adjacent. Of equally good edges, the first in the order of `g.vertices` is taken. Takes
     undirected multigraphs with weights as for `Resistance`, but none negative, whose exact
-    factorisation fits in memory. `progress(what, done, total)` follows each edge.
+    factorisation fits in memory. `progress(stage, done, total)` is called once for each edge.
 
     `method="exact"` makes the greedy choice among all pairs, with two solves per vertex and edge.
     `"search"` makes about a hundred solves per edge: no edge that shares an end with its choice is
@@ -89,11 +89,11 @@ def add_edges(
         )
     greedy = Greedy(net, weight if meaning in RESISTIVE else 1 / weight, method == "exact")
     ends, gains, totals = np.zeros((2, count), np.int32), np.zeros(count), [greedy.total()]
+    step = report if progress is None else progress
     for i in range(count):
         ends[0, i], ends[1, i], gains[i] = greedy.add_best()
         totals.append(greedy.total())
-        if progress is not None:
-            progress("Edge", i + 1, count)
+        step("Edge", i + 1, count)
     arrays = EdgeArrays(
         labels,
         np.append(tails, ends[0]),
@@ -111,7 +111,14 @@ def add_edges(
     )
 
 
-def rewire(edge_index: Any, count: int, *, n: int | None = None, method: str = "auto") -> Any:
+def rewire(
+    edge_index: Any,
+    count: int,
+    *,
+    n: int | None = None,
+    method: str = "auto",
+    progress: Progress | None = None,
+) -> Any:
     """`add_edges` for a `(2, m)` array or tensor: the given columns, and then the new ones.
 
     If every edge is given in both directions, so is each new one. A PyTorch tensor comes back as
@@ -122,7 +129,7 @@ def rewire(edge_index: Any, count: int, *, n: int | None = None, method: str = "
     """
     graph, is_tensor = Graph.from_edge_index(edge_index, n=n), hasattr(edge_index, "new_tensor")
     given = np.asarray(edge_index.cpu() if is_tensor else edge_index)
-    _, tails, heads, _ = add_edges(graph, count, method=method).graph.arrays
+    _, tails, heads, _ = add_edges(graph, count, method=method, progress=progress).graph.arrays
     added = edge_index_of(tails[graph.m :], heads[graph.m :])
     if graph.m < given.shape[1]:
         added = np.stack([added, added[::-1]], axis=2).reshape(2, -1)

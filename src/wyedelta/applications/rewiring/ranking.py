@@ -11,6 +11,7 @@ from wyedelta.applications.network import BRIDGE, LEAST_DETOUR
 from wyedelta.applications.rewiring.totals import Conductors, checked_meaning, edge_index_of
 from wyedelta.graph import Graph
 from wyedelta.graph.arrays import Integers, Reals
+from wyedelta.support.progress import Progress, takes_progress
 from wyedelta.support.words import counted
 
 
@@ -37,7 +38,8 @@ class EdgeRanking:
         return f"<EdgeRanking of {counted(len(self.edges), 'edge')}, {bridges:,} of them bridges>"
 
 
-def rank_edges(g: Graph) -> EdgeRanking:
+@takes_progress
+def rank_edges(g: Graph, *, progress: Progress | None = None) -> EdgeRanking:
     """Ranks all edges by how much losing one raises the total resistance.
 
     Takes the same graphs as `add_edges`, and costs a few factorisations. Bridges come first, those

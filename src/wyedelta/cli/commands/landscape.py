@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -14,8 +13,6 @@ from wyedelta.cli.plotting import PlotFile
 
 if TYPE_CHECKING:
     from wyedelta.applications.landscape import Job, Ranking, Result
-
-_SECONDS_BETWEEN_LINES = 2.0
 
 
 def _resistance_lines(result: Result) -> Iterator[str]:
@@ -94,19 +91,11 @@ def command(
     from wyedelta.applications.landscape import Job
     from wyedelta.support.words import counted
 
-    last = time.monotonic()
-
-    def report(what: str, done: int, total: int) -> None:
-        nonlocal last
-        if time.monotonic() - last >= _SECONDS_BETWEEN_LINES:
-            last = time.monotonic()
-            note(f"{what} {done:,} of {total:,}")
-
     with progress("Solving"):
         job = Job(job_file, scenarios)
         for remark in job.notes:
             note(f"note: {remark}")
-        result = job.run(out, maps=not no_maps, currents=plot is not None, progress=report)
+        result = job.run(out, maps=not no_maps, currents=plot is not None)
     if plot is not None:
         _draw(job, result, plot)
     if as_json:

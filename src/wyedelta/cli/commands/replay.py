@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -58,7 +57,7 @@ def command(
     shared = workers is not None or scheduler is not None
     if tasks is not None and not shared:
         raise InputError("--tasks divides the work among workers. Add --workers or --scheduler.")
-    with progress("Reading") as report:
+    with progress("Reading"):
         graph, history = log_file.read(file, question)
         graph, log = asking.narrowed(graph, history.log())
         began = time.perf_counter()
@@ -68,7 +67,7 @@ def command(
             structure = asking.build(graph)
         built = time.perf_counter()
         if asking.cut:
-            columns = _with_cuts(question, structure, log, report)
+            columns = _with_cuts(question, structure, log)
         else:
             columns = {"value": structure.replay(log).tolist()}
         seconds = time.perf_counter() - built
@@ -91,18 +90,17 @@ def command(
         asking.report_check(graph, log, answers, structure)
 
 
-def _with_cuts(
-    question: Question, structure: Any, log: Log, report: Callable[[str, float], None]
-) -> dict[str, list[Any]]:
+def _with_cuts(question: Question, structure: Any, log: Log) -> dict[str, list[Any]]:
     """Replays up to each question in turn, to see its cut."""
     from wyedelta.graph.log import ASK_PAIR, columns_of, entry_at, select_entries
+    from wyedelta.support.progress import report
 
     values, cuts, start = [], [], 0
     for position in (columns_of(log)[1].kinds >= ASK_PAIR).nonzero()[0].tolist():
         values += structure.replay(select_entries(log, slice(start, position + 1))).tolist()
         cuts.append(question.cut_edges(structure, entry_at(log, position)[1:]))
         start = position + 1
-        report("Replaying", start / len(log))
+        report("Replaying", start, len(log))
     structure.replay(select_entries(log, slice(start, None)))
     return {"value": values, "edges": cuts}
 

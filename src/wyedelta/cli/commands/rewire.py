@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -15,21 +14,12 @@ if TYPE_CHECKING:
     from wyedelta.applications.rewiring import Rewiring
     from wyedelta.graph import Graph
 
-_SECONDS_BETWEEN_NOTES = 2.0
-
 
 def _add(graph: Graph, count: int, weight: float, method: str) -> Rewiring:
     from wyedelta.applications.rewiring import add_edges
 
-    last = time.monotonic()
-
-    def report(_: str, added: int, total: int) -> None:
-        nonlocal last
-        if time.monotonic() - last >= _SECONDS_BETWEEN_NOTES:
-            last = time.monotonic()
-            note(f"Added {added:,} of {total:,} edges")
-
-    found = add_edges(graph, count, weight, method=method, progress=report)
+    with progress("Adding edges"):
+        found = add_edges(graph, count, weight, method=method)
     if found.components > 1:
         note(
             f"note: The graph has {found.components:,} components. The total counts connected "
