@@ -41,6 +41,7 @@ REFUSALS = {
     "eps": (1.5, wd.InputError, "eps=1.5 is out of range"),
     "stretch": (0.5, wd.InputError, "stretch=0.5 is out of range"),
     "seed": (-1, wd.InputError, "seed=-1 is out of range"),
+    "progress": (True, wd.InputTypeError, "progress=True cannot be called"),
     "terminals": ([0, "nowhere"], wd.UnknownVertexError, "'nowhere' is not in the graph"),
 }
 

@@ -71,8 +71,3 @@ def test_a_listener_does_not_hear_its_own_calls():
     with reporting(listen):
         report("Once", 1, 1)
     assert stages == ["Once"]
-
-
-def test_what_cannot_be_called_is_refused():
-    with pytest.raises(wd.InputTypeError, match="progress=True cannot be called"):
-        wd.MinCut(RING, progress=True)

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from wyedelta.cuts.flow_oracle import FlowOracle as FlowOracle
     from wyedelta.cuts.min_cut import MinCut as MinCut
     from wyedelta.cuts.streaming_min_cut import StreamingMinCut as StreamingMinCut
+    from wyedelta.electrical.kron import KronReduction as KronReduction
     from wyedelta.electrical.kron import kron_reduce as kron_reduce
     from wyedelta.electrical.laplacian_solver import LaplacianSolver as LaplacianSolver
     from wyedelta.electrical.resistance import Resistance as Resistance
@@ -36,6 +37,10 @@ if TYPE_CHECKING:
     from wyedelta.io import read_log as read_log
     from wyedelta.io import write_graph as write_graph
     from wyedelta.metric import DistanceOracle as DistanceOracle
+    from wyedelta.minors import DistanceMinor as DistanceMinor
+    from wyedelta.minors import PlanarReduction as PlanarReduction
+    from wyedelta.minors import ReachabilityMinor as ReachabilityMinor
+    from wyedelta.minors import WyeDeltaReduction as WyeDeltaReduction
     from wyedelta.minors import distance_minor as distance_minor
     from wyedelta.minors import planar_reduce as planar_reduce
     from wyedelta.minors import reachability_minor as reachability_minor
@@ -47,14 +52,22 @@ if TYPE_CHECKING:
     from wyedelta.sparsifiers import LowStretchForest as LowStretchForest
     from wyedelta.sparsifiers import Spanner as Spanner
     from wyedelta.sparsifiers import SpectralSparsifier as SpectralSparsifier
+    from wyedelta.sparsifiers.subgraph import SubgraphStructure as SubgraphStructure
     from wyedelta.structure import Reduction as Reduction
     from wyedelta.structure import load as load
     from wyedelta.structure import set_threads as set_threads
+    from wyedelta.structure.dynamic import PairStructure as PairStructure
+    from wyedelta.structure.dynamic import Structure as Structure
+    from wyedelta.support.progress import Progress as Progress
+    from wyedelta.support.progress import reporting as reporting
 else:
     _PACKAGE_TO_NAMES = {
         "graph": ("Graph", "Log", "Edge"),
         "io": ("read_graph", "write_graph", "read_log"),
         "structure": ("load", "set_threads", "Reduction"),
+        "structure.dynamic": ("Structure", "PairStructure"),
+        "support.progress": ("Progress", "reporting"),
+        "sparsifiers.subgraph": ("SubgraphStructure",),
         "sparsifiers": (
             "Clustering",
             "Spanner",
@@ -65,13 +78,22 @@ else:
         "electrical.resistance": ("Resistance",),
         "electrical.schur_complement": ("SchurComplement",),
         "electrical.laplacian_solver": ("LaplacianSolver",),
-        "electrical.kron": ("kron_reduce",),
+        "electrical.kron": ("kron_reduce", "KronReduction"),
         "metric": ("DistanceOracle",),
         "cuts.cactus": ("Cactus",),
         "cuts.min_cut": ("MinCut",),
         "cuts.streaming_min_cut": ("StreamingMinCut",),
         "cuts.flow_oracle": ("FlowOracle",),
-        "minors": ("distance_minor", "reachability_minor", "planar_reduce", "wye_delta_reduce"),
+        "minors": (
+            "distance_minor",
+            "reachability_minor",
+            "planar_reduce",
+            "wye_delta_reduce",
+            "DistanceMinor",
+            "ReachabilityMinor",
+            "PlanarReduction",
+            "WyeDeltaReduction",
+        ),
         "replay": ("replay_offline", "worker_pool"),
     }
     _NAME_TO_PACKAGE = {name: home for home, names in _PACKAGE_TO_NAMES.items() for name in names}

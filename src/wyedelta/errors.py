@@ -29,6 +29,10 @@ class UnsupportedError(InputError):
     """The structure or method does not take this graph, update or question."""
 
 
+class NoCommonFaceError(UnsupportedError):
+    """The graph is not planar, or no drawing of it has all terminals on one face."""
+
+
 class FormatError(InputError):
     """A file is malformed or ambiguous, or its format cannot hold what is to be written."""
 

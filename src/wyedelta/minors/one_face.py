@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from wyedelta.errors import UnsupportedError
+from wyedelta.errors import NoCommonFaceError
 from wyedelta.graph import Graph
 from wyedelta.graph.arrays import Indices
 from wyedelta.graph.graph import check_graph
@@ -27,10 +27,6 @@ from wyedelta.support.progress import Progress, takes_progress
 from wyedelta.verify.minors import check_one_face
 
 _WORTH_TRYING = 8  # A start with this many times the other's edges is not tried.
-
-
-class NoCommonFaceError(UnsupportedError):
-    """The graph is not planar, or no drawing of it has all terminals on one face."""
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)

@@ -12,7 +12,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from threading import RLock
-from typing import Any, Generic, NoReturn, Self, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, NoReturn, Self, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -28,7 +28,12 @@ from wyedelta.structure.rules import Rules
 from wyedelta.support.progress import Progress, takes_progress
 from wyedelta.support.words import counted
 
-EngineType = TypeVar("EngineType", bound=_native.Engine)
+if TYPE_CHECKING:  # A default lets users annotate with a bare `Structure`. Python 3.13 has them.
+    import typing_extensions
+
+    EngineType = typing_extensions.TypeVar("EngineType", bound=_native.Engine, default=Any)
+else:
+    EngineType = TypeVar("EngineType", bound=_native.Engine)
 Updates: TypeAlias = Log | Iterable[Sequence[Any]]
 State: TypeAlias = Mapping[str, np.ndarray]
 

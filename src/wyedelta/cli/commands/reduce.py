@@ -19,7 +19,7 @@ from wyedelta.cli.output import (
     written_format,
 )
 from wyedelta.cli.plotting import PlotFile
-from wyedelta.errors import InputError
+from wyedelta.errors import InputError, NoCommonFaceError
 
 if TYPE_CHECKING:
     from wyedelta.graph import Graph
@@ -110,7 +110,7 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Shrink a graph onto its terminals, and print both sizes and the verified quality."""
-    from wyedelta.minors.one_face import NoCommonFaceError
+
     from wyedelta.support.options import check_choice
     from wyedelta.support.words import counted
 
