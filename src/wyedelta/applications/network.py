@@ -8,7 +8,7 @@ import numpy as np
 
 from wyedelta import _native
 from wyedelta.errors import NumericalError, TooLargeError
-from wyedelta.graph.arrays import Indices, Reals
+from wyedelta.graph import Indices, Reals
 from wyedelta.support.machine import memory_budget
 
 BRIDGE = -1

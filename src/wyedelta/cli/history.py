@@ -66,8 +66,8 @@ class LogFile:
 
     def _history(self, path: str, first: GraphFile, graph: Graph) -> History:
         """Without a graph for them to describe, the reading options describe the log."""
-        from wyedelta.io.formats.listing import Request
         from wyedelta.io.logs.history import read_history
+        from wyedelta.io.tables.layout import Request
 
         request = Request(decimal=first.decimal) if graph.n else first.request()
         try:

@@ -23,8 +23,8 @@ from wyedelta.errors import InputError
 
 if TYPE_CHECKING:
     from wyedelta.graph import Graph
-    from wyedelta.io.formats.listing import Request
     from wyedelta.io.graphs import Reading
+    from wyedelta.io.tables.layout import Request
 
 Command: TypeAlias = Callable[..., None]
 
@@ -80,7 +80,7 @@ class GraphFile:
 
     def request(self) -> Request:
         """The options that bear on parsing."""
-        from wyedelta.io.formats.listing import Request
+        from wyedelta.io.tables.layout import Request
 
         if self.unweighted and self.weight is not None:
             raise InputError("--weight and --unweighted contradict each other. Give one of them.")

@@ -11,9 +11,9 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wyedelta.errors import InputError, InputTypeError, UnknownVertexError
-from wyedelta.graph.arrays import Indices, Integers
 
 Label: TypeAlias = Hashable
 PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,999}")
@@ -29,7 +29,7 @@ class Labels:
 
     __slots__ = ("_added", "_base", "_first", "_label_to_index", "_span")
 
-    def __init__(self, base: range | Integers | Sequence[Label]) -> None:
+    def __init__(self, base: range | NDArray[np.int64] | Sequence[Label]) -> None:
         if isinstance(base, np.ndarray) and len(base) and (np.diff(base) == 1).all():
             base = range(int(base[0]), int(base[0]) + len(base))
         self._base = base
@@ -138,7 +138,7 @@ class Labels:
             remedy = "It has no vertices yet: insert an edge first."
         return UnknownVertexError(f"Vertex {plain(label)!r} is not in the graph. {remedy}")
 
-    def integers(self) -> Integers | None:
+    def integers(self) -> NDArray[np.int64] | None:
         """All labels as an array, if they are held as whole numbers."""
         if self._added:
             return None
@@ -146,7 +146,9 @@ class Labels:
             return np.arange(self._base.start, self._base.stop, self._base.step, dtype=np.int64)
         return self._base if isinstance(self._base, np.ndarray) else None
 
-    def find_all(self, labels: Sequence[Any] | np.ndarray, *, loosely: bool = False) -> Indices:
+    def find_all(
+        self, labels: Sequence[Any] | np.ndarray, *, loosely: bool = False
+    ) -> NDArray[np.int32]:
         """`find`, or if `loosely` then `match`, for each of many labels."""
         find = self.match if loosely else self.find
         if not isinstance(labels, np.ndarray):
@@ -158,7 +160,7 @@ class Labels:
         indices[outside] = self.find_all(labels[outside].tolist(), loosely=loosely)
         return indices.astype(np.int32)
 
-    def indices(self, labels: Iterable[Any]) -> Indices:
+    def indices(self, labels: Iterable[Any]) -> NDArray[np.int32]:
         """`index` for each of many labels."""
         if isinstance(labels, str) or not isinstance(labels, Iterable):
             raise InputTypeError(

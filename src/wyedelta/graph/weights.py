@@ -3,19 +3,26 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
+from typing import Any, Literal, Protocol, TypeAlias, get_args
 
 import numpy as np
 
 from wyedelta.errors import WeightError
 from wyedelta.graph.arrays import EdgeArrays, Reals
 
-if TYPE_CHECKING:
-    from wyedelta.graph.graph import Graph
-
 Meaning: TypeAlias = Literal["conductance", "resistance", "length", "capacity"]
 MEANINGS: tuple[Meaning, ...] = get_args(Meaning)
 RESISTIVE = ("resistance", "length")
+
+
+class Weighted(Protocol):
+    """A `Graph`, as far as its weights go."""
+
+    @property
+    def arrays(self) -> EdgeArrays: ...
+
+    @property
+    def weights_are(self) -> Meaning | None: ...
 
 
 def as_weight(value: Any, where: str = "") -> float:
@@ -59,7 +66,7 @@ def check_weights(arrays: EdgeArrays, signed: bool) -> None:
         raise weight_error(*first_edge(arrays, bad))
 
 
-def electrical_meaning(graph: Graph, who: str) -> Meaning:
+def electrical_meaning(graph: Weighted, who: str) -> Meaning:
     """What the weights mean to an electrical structure. Unit weights need no stated meaning."""
     if graph.weights_are is not None:
         return graph.weights_are
@@ -74,7 +81,7 @@ def electrical_meaning(graph: Graph, who: str) -> Meaning:
     return "conductance"
 
 
-def required_meaning(graph: Graph, wanted: Meaning, who: str) -> Meaning:
+def required_meaning(graph: Weighted, wanted: Meaning, who: str) -> Meaning:
     """`wanted`, provided that the graph states no other meaning."""
     if graph.weights_are not in (None, wanted):
         raise WeightError(

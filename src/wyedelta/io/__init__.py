@@ -1,6 +1,56 @@
-"""Reading and writing graphs and logs, one file per format."""
+"""Reading and writing graphs, logs, tables and rasters. Names load on first use."""
 
-from wyedelta.io.graphs import read_graph, write_graph
-from wyedelta.io.logs.history import read_log
+from importlib import import_module
+from typing import TYPE_CHECKING
 
-__all__ = ["read_graph", "read_log", "write_graph"]
+__all__ = [
+    "NODATA",
+    "Georeference",
+    "PathLike",
+    "Raster",
+    "Table",
+    "atomic_write",
+    "is_raster",
+    "matpower",
+    "read_graph",
+    "read_log",
+    "read_raster",
+    "read_table",
+    "read_text",
+    "write_graph",
+    "write_raster",
+    "write_report",
+]
+
+if TYPE_CHECKING:
+    from wyedelta.io.atomic import atomic_write
+    from wyedelta.io.formats import matpower
+    from wyedelta.io.graphs import read_graph, write_graph
+    from wyedelta.io.logs.history import read_log
+    from wyedelta.io.rasters.files import is_raster, read_raster, write_raster
+    from wyedelta.io.rasters.raster import NODATA, Georeference, Raster
+    from wyedelta.io.report import write_report
+    from wyedelta.io.tables.table import Table, read_table, read_text
+    from wyedelta.io.tables.text import PathLike
+else:
+    _MODULE_TO_NAMES = {
+        "atomic": ("atomic_write",),
+        "graphs": ("read_graph", "write_graph"),
+        "logs.history": ("read_log",),
+        "rasters.files": ("is_raster", "read_raster", "write_raster"),
+        "rasters.raster": ("NODATA", "Georeference", "Raster"),
+        "report": ("write_report",),
+        "tables.table": ("Table", "read_table", "read_text"),
+        "tables.text": ("PathLike",),
+    }
+
+    def __getattr__(name):
+        if name == "matpower":
+            return import_module(f"{__name__}.formats.matpower")
+        for module, names in _MODULE_TO_NAMES.items():
+            if name in names:
+                return getattr(import_module(f"{__name__}.{module}"), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__():
+        return __all__

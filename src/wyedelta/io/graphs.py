@@ -18,8 +18,9 @@ from wyedelta.graph.labels import Label, Labels
 from wyedelta.graph.weights import Meaning, first_edge
 from wyedelta.io.atomic import atomic_write
 from wyedelta.io.compression import packed
-from wyedelta.io.formats.listing import Listing, Request, apply_stamp
+from wyedelta.io.formats.listing import Listing, apply_stamp
 from wyedelta.io.formats.registry import FORMATS, format_by_name, is_parquet, recognise
+from wyedelta.io.tables.layout import Request
 from wyedelta.io.tables.text import PathLike, Text, decoded, path_name, read_file
 from wyedelta.support.options import check_choice
 

@@ -10,8 +10,7 @@ from wyedelta.applications.landscape.modes import (
     resistances,
 )
 from wyedelta.applications.landscape.scenarios import Effect, Ranking, rank_scenarios
-from wyedelta.io.rasters.files import read_raster, write_raster
-from wyedelta.io.rasters.raster import Georeference, Raster
+from wyedelta.io import Georeference, Raster, read_raster, write_raster
 
 __all__ = [
     "Effect",

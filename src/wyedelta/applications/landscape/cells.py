@@ -13,8 +13,8 @@ from wyedelta import _native
 from wyedelta.applications.landscape.circuit import Circuit, flattened, representatives
 from wyedelta.applications.landscape.habitat import Difference, Habitat, as_array
 from wyedelta.errors import InputError, TooLargeError, WeightError
-from wyedelta.graph.arrays import Integers, Reals
-from wyedelta.io.rasters.raster import NODATA
+from wyedelta.graph import Integers, Reals
+from wyedelta.io import NODATA
 from wyedelta.support.options import check_choice
 
 _KINDS = ("resistance", "conductance")

@@ -11,9 +11,7 @@ import numpy as np
 from wyedelta import _native
 from wyedelta.electrical.resistance import Resistance
 from wyedelta.electrical.schur_complement import SchurComplement
-from wyedelta.graph import Graph
-from wyedelta.graph.arrays import EdgeArrays, Indices, Integers, Reals
-from wyedelta.graph.labels import Labels
+from wyedelta.graph import EdgeArrays, Graph, Indices, Integers, Labels, Reals
 from wyedelta.support.machine import memory_budget
 
 _LARGEST_BASIS = 2e9  # bytes

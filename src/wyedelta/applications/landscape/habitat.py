@@ -11,9 +11,16 @@ import numpy as np
 
 from wyedelta.applications.landscape.circuit import Circuit, flattened, representatives
 from wyedelta.errors import InputError, InputTypeError, UnsupportedError
-from wyedelta.graph import Graph
-from wyedelta.graph.arrays import EdgeArrays, Indices, Integers, Reals
-from wyedelta.graph.weights import RESISTIVE, as_weight, conductances, electrical_meaning
+from wyedelta.graph import (
+    EdgeArrays,
+    Graph,
+    Indices,
+    Integers,
+    Reals,
+    as_weight,
+    conductances,
+    electrical_meaning,
+)
 
 
 class Difference(NamedTuple):
@@ -128,7 +135,8 @@ class Network(Habitat):
         ends = labels.indices([end for pair in changes for end in pair]).reshape(-1, 2)
         values = np.array(list(changes.values()), np.float64)
         kept = ~np.isin(self._keys(tails, heads), self._keys(*ends.T))
-        linked = ~(np.isnan(values) | ((values == np.inf) & (self._meaning in RESISTIVE)))
+        infinite = (values == np.inf) & (conductances(values, self._meaning) == 0)
+        linked = ~(np.isnan(values) | infinite)
         edges = EdgeArrays(
             labels,
             np.append(tails[kept], ends[linked, 0]),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,15 +13,10 @@ from wyedelta.applications.landscape.cells import Landscape
 from wyedelta.applications.landscape.habitat import Habitat, Network
 from wyedelta.applications.landscape.modes import Focal, amperes
 from wyedelta.applications.landscape.settings import Settings
+from wyedelta.applications.landscape.value_lists import ValueList, read_value_list
 from wyedelta.errors import FormatError, InputError
-from wyedelta.graph import Graph
-from wyedelta.graph.arrays import Integers, Reals
-from wyedelta.io.rasters.files import read_raster, read_raster_or_text
-from wyedelta.io.rasters.raster import NODATA, Raster
-from wyedelta.io.tables.layout import find_dialect
-from wyedelta.io.tables.numbers import field_values
-from wyedelta.io.tables.text import Text, decoded, read_file
-from wyedelta.io.tables.value_lists import ValueList, read_value_list
+from wyedelta.graph import Graph, Integers, Reals
+from wyedelta.io import NODATA, Raster, is_raster, read_raster, read_table, read_text
 
 _MOST_NAMED = 8
 
@@ -51,8 +47,8 @@ class Site:
 
     def focal(self) -> Focal:
         """The focal regions by ascending id, and the pairs that are wanted."""
-        settings, found = self.settings, self._layer_or_text("point_file")
-        if not isinstance(found, Text):
+        settings, found = self.settings, self._layer_or_list("point_file")
+        if not isinstance(found, Path):
             regions = _naming(settings, "point_file", self.habitat._regions, found)
         else:
             if self.grid is None:
@@ -86,7 +82,7 @@ class Site:
             "use_variable_source_strengths"
         ):
             return amperes(focal, None)
-        listed = read_value_list(_text(settings, "variable_source_file"), ("id", "value"))
+        listed = read_value_list(settings.path("variable_source_file"), ("id", "value"))
         ids = listed.whole(0, "an id")
         listed.refuse(_repeats(ids), "names an id again. Keep one line for each.")
         listed.refuse(np.isinf(listed.columns[1]), "has an infinite strength. Give a finite one.")
@@ -108,8 +104,8 @@ class Site:
 
     def _values(self, option: str, *, invert: bool) -> Reals:
         """Currents or conductances, 0 where there is none. Entries for one place add up."""
-        found = self._layer_or_text(option)
-        if isinstance(found, Text):
+        found = self._layer_or_list(option)
+        if isinstance(found, Path):
             names = ("id", "value") if self.grid is None else ("value", "x", "y")
             listed = read_value_list(found, names)
             places = self.places(listed, names.index("value") ^ 1)
@@ -125,12 +121,11 @@ class Site:
         values = 1 / np.abs(values[given]) if invert else values[given]
         return np.bincount(places[given], values, np.prod(self.habitat.shape)).astype(float)
 
-    def _layer_or_text(self, option: str) -> Reals | Text:
-        if self.grid is None:
-            return _text(self.settings, option)
+    def _layer_or_list(self, option: str) -> Reals | Path:
         path = self.settings.path(option)
-        found = read_raster_or_text(path)
-        return found if isinstance(found, Text) else aligned(found, str(path), self.grid)
+        if self.grid is None or not is_raster(path):
+            return path
+        return aligned(read_raster(path), str(path), self.grid)
 
 
 def read_site(settings: Settings) -> Site:
@@ -140,7 +135,7 @@ def read_site(settings: Settings) -> Site:
         for option in ("use_polygons", "use_mask", "use_reclass_table", "write_max_cur_maps"):
             if settings.flag(option):
                 settings.note(f"The option {option} is not supported for networks, and is ignored.")
-        listed = read_value_list(_text(settings, "habitat_file"), ("from", "to", "value"))
+        listed = read_value_list(settings.path("habitat_file"), ("from", "to", "value"))
         ends, values = [listed.whole(i, "a node") for i in (0, 1)], listed.columns[2]
         usable = (values == 0) | ((values >= 1e-50) & (values <= 1e50))
         listed.refuse(~usable, f"has a {kind} out of range. Give 0, or 1e-50 to 1e50.")
@@ -156,7 +151,7 @@ def read_site(settings: Settings) -> Site:
     if abs(grid.georeference.cell_width / grid.georeference.cell_height - 1) > 1e-3:
         settings.note("The cells are not square, but count as if they were, as in Circuitscape.")
     if settings.flag("use_reclass_table"):
-        table = read_value_list(_text(settings, "reclass_file"), ("old", "new"))
+        table = read_value_list(settings.path("reclass_file"), ("old", "new"))
         table.refuse(_repeats(table.columns[0]), "reclasses a value again. Keep one line for each.")
         old, new = np.array(table.columns)[:, np.argsort(table.columns[0])]
         nearest = np.searchsorted(old, values).clip(max=len(old) - 1)
@@ -199,10 +194,6 @@ def _naming(settings: Settings, option: str, work: Any, *arguments: Any, **keywo
         raise type(error)(f"{settings.path(option)}: {error}") from None
 
 
-def _text(settings: Settings, option: str) -> Text:
-    return decoded(read_file(settings.path(option)))
-
-
 def _some(names: list[int]) -> str:
     more = f" and {len(names) - _MOST_NAMED:,} more" * (len(names) > _MOST_NAMED)
     return ", ".join(map(str, names[:_MOST_NAMED])) + more
@@ -214,28 +205,29 @@ def _repeats(values: np.ndarray) -> np.ndarray:
     return repeated
 
 
-def _node_list(text: Text) -> ValueList:
+def _node_list(path: Path) -> ValueList:
     """Every number in the file is an id, as in Circuitscape. One column may have a header."""
-    if not re.search(rb"[^-+.eE\d\s]", text.data):
-        rows = text.number_rows(0)
-        if len(rows.values):
-            return ValueList(text, np.repeat(rows.lines, np.diff(rows.starts)), [rows.values])
-    return read_value_list(text, ("id",))
+    text = read_text(path)
+    if text.strip() and not re.search(r"[^-+.eE\d\s]", text):
+        table = read_table(path, header=False, delimiter=" ")
+        rows, columns = np.nonzero(np.arange(table.widths.max()) < table.widths[:, None])
+        return ValueList(table, rows, [table.numbers(range(columns.max() + 1))[rows, columns]])
+    return read_value_list(path, ("id",))
 
 
 def _chosen_pairs(
     settings: Settings, regions: dict[int, Integers]
 ) -> tuple[dict[int, Integers], np.ndarray]:
     """The regions that remain, and the mask of their pairs, by a list or a matrix."""
-    text = _text(settings, "included_pairs_file")
-    if mode := re.match(rb'(?i)\s*"?mode"?[ \t,;]+"?(in|ex)clude', text.data):
-        listed = read_value_list(text, ("from", "to"), text.line_at(mode.end()) + 1)
+    path = settings.path("included_pairs_file")
+    if mode := re.match(r'(?i)\s*"?mode"?[ \t,;]+"?(in|ex)clude', read_text(path)):
+        listed = read_value_list(path, ("from", "to"), skip=mode[0].count("\n") + 1)
         pairs = np.column_stack([listed.whole(i, "an id") for i in (0, 1)])
-        include, named = mode[1].lower() == b"in", pairs
+        include, named = mode[1].lower() == "in", pairs
     else:
-        include, (named, pairs) = True, _matrix_pairs(text)
+        include, (named, pairs) = True, _matrix_pairs(path)
     if unknown := np.setdiff1d(named, list(regions)).tolist():
-        settings.note(f"{text.name} names ids that are no focal nodes: {_some(unknown)}.")
+        settings.note(f"{path} names ids that are no focal nodes: {_some(unknown)}.")
     ids = np.intersect1d(named, list(regions)) if include else np.array(list(regions))
     rows, columns = np.searchsorted(ids, pairs[np.isin(pairs, ids).all(axis=1)]).T
     wanted = np.full((len(ids), len(ids)), not include)
@@ -243,25 +235,26 @@ def _chosen_pairs(
     return {name: regions[name] for name in ids.tolist()}, wanted
 
 
-def _matrix_pairs(text: Text) -> tuple[Integers, Integers]:
+def _matrix_pairs(path: Path) -> tuple[Integers, Integers]:
     """The ids of a matrix, and the pairs whose entries lie between its min and max."""
-    dialect, line = find_dialect(text)
-    rows = [(number, list(filter(None, fields))) for number, fields in text.rows(dialect, line)]
-    if [(fields[0].lower(), len(fields)) for _, fields in rows[:2]] != [("min", 2), ("max", 2)]:
-        raise text.error(
+    table = read_table(path, header=False)
+    columns = range(table.widths.max(initial=1))
+    cells = np.array([table.texts(column) for column in columns], str).T
+    filled = cells != ""
+    widths, words = filled.sum(axis=1), [word.lower() for word in cells[:2][filled[:2]][::2]]
+    if words != ["min", "max"] or (widths[:2] != 2).any():
+        raise table.error(
             "A file of pairs starts with 'mode include' or 'mode exclude', or with the lines "
             "'min' and 'max' of a matrix. Add them."
         )
-    lines = np.array([number for number, _ in rows[2:]], np.int64)
-    widths = np.array([len(fields) for _, fields in rows[2:]])
-    text.refuse(widths != len(lines), lines, f"needs {len(lines)} entries, for a square matrix.")
-    fields = [rows[0][1][1], rows[1][1][1], *(field for _, row in rows[2:] for field in row)]
-    value_to_line = np.append([rows[0][0], rows[1][0]], np.repeat(lines, len(lines)))
-    values = field_values(text, dialect, fields, lambda i: int(value_to_line[i]), None)
-    text.refuse(np.isnan(values), value_to_line, "holds something that is not a number.")
-    if len(lines) < 3:
-        raise text.error("The matrix needs at least two ids, in its first row and column.")
-    (least, most), matrix = values[:2], values[2:].reshape(len(lines), -1)
+    size, below = len(table) - 2, np.arange(len(table)) >= 2
+    table.refuse(below & (widths != size), f"needs {size} entries, for a square matrix.")
+    values = table.numbers(columns)
+    filled[[0, 1], filled[:2].argmax(axis=1)] = False  # the two words
+    table.refuse((np.isnan(values) & filled).any(axis=1), "holds something that is not a number.")
+    if size < 3:
+        raise table.error("The matrix needs at least two ids, in its first row and column.")
+    (least, most), matrix = values[filled][:2], values[filled][2:].reshape(size, -1)
     rows_ids, column_ids = matrix[1:, 0].astype(np.int64), matrix[0, 1:].astype(np.int64)
     i, j = np.nonzero((matrix[1:, 1:] >= least) & (matrix[1:, 1:] <= most))
     return rows_ids, np.column_stack([rows_ids[i], column_ids[j]])

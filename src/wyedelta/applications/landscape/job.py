@@ -21,10 +21,8 @@ from wyedelta.applications.landscape.scenario_file import read_scenarios
 from wyedelta.applications.landscape.scenarios import Ranking, Scenarios, check_scenarios, rank
 from wyedelta.applications.landscape.settings import read_settings
 from wyedelta.errors import InputError, UnsupportedError
-from wyedelta.graph import Graph
-from wyedelta.graph.arrays import Reals
-from wyedelta.io.rasters.raster import Raster
-from wyedelta.io.tables.text import PathLike, path_name
+from wyedelta.graph import Graph, Reals
+from wyedelta.io import PathLike, Raster
 from wyedelta.support.progress import Progress, report
 from wyedelta.support.words import counted
 
@@ -70,7 +68,7 @@ class Job:
         self.mode = settings.choice("scenario")
         if scenarios is not None and self.mode == "advanced":
             raise UnsupportedError(
-                f"{settings.text.name}: Scenarios are ranked by focal resistances, which the "
+                f"{settings.name}: Scenarios are ranked by focal resistances, which the "
                 "advanced mode lacks. Set scenario = pairwise, with a point_file."
             )
         self._site: Site = read_site(settings)
@@ -86,7 +84,7 @@ class Job:
             try:
                 check_scenarios(self._site.habitat, self.scenarios)
             except InputError as error:
-                raise type(error)(f"{path_name(scenarios)}: {error}") from None
+                raise type(error)(f"{scenarios}: {error}") from None
 
     @property
     def notes(self) -> list[str]:

@@ -27,9 +27,7 @@ from wyedelta.applications.landscape.trials import (
     stages,
 )
 from wyedelta.errors import InputError, WeightError
-from wyedelta.graph import Graph
-from wyedelta.graph.arrays import Integers, Reals
-from wyedelta.graph.weights import as_weight
+from wyedelta.graph import Graph, Integers, Reals, as_weight
 from wyedelta.support.options import check_choice
 from wyedelta.support.progress import Progress, takes_progress
 

@@ -13,11 +13,9 @@ from wyedelta.applications.landscape.cells import Landscape
 from wyedelta.applications.landscape.habitat import Network
 from wyedelta.applications.landscape.inputs import Site
 from wyedelta.applications.landscape.modes import Flow
-from wyedelta.graph.arrays import Integers, Reals
-from wyedelta.io.atomic import atomic_write, explaining_os_errors
-from wyedelta.io.rasters.files import write_raster
-from wyedelta.io.rasters.raster import Raster
-from wyedelta.io.tables.text import PathLike
+from wyedelta.errors import FileError
+from wyedelta.graph import Integers, Reals
+from wyedelta.io import PathLike, Raster, atomic_write, write_raster
 from wyedelta.support.options import import_extra
 
 _DIGITS = 16  # enough for any id
@@ -30,7 +28,7 @@ class Outputs:
     def __init__(self, site: Site, folder: PathLike | None, maps: bool) -> None:
         self._site, self._flag = site, site.settings.flag
         settings, flag = site.settings, self._flag
-        written = settings.written_path("output_file") or Path(Path(settings.text.name).name)
+        written = settings.written_path("output_file") or Path(Path(settings.name).name)
         self._stem = written.stem if written.suffix in (".out", ".txt", ".ini") else written.name
         self.folder = Path(written.parent if folder is None else folder)
         self._advanced = settings.choice("scenario") == "advanced"
@@ -48,8 +46,12 @@ class Outputs:
 
     def open(self) -> None:
         """Makes the folder."""
-        with explaining_os_errors("write", self.folder):
+        try:
             self.folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise FileError(
+                f"Cannot write {self.folder}: {error.strerror}. Check the path."
+            ) from None
 
     def path(self, ending: str) -> Path:
         """The name of a file that is about to be written."""

@@ -13,34 +13,28 @@ import numpy as np
 from wyedelta.applications.landscape.habitat import Network
 from wyedelta.applications.landscape.inputs import Site, aligned
 from wyedelta.applications.landscape.scenarios import Scenarios
-from wyedelta.graph.arrays import Integers
-from wyedelta.io.rasters.files import read_raster
-from wyedelta.io.rasters.raster import NODATA
-from wyedelta.io.tables.layout import Layout, find_dialect
-from wyedelta.io.tables.text import PathLike, Text, decoded, read_file
-from wyedelta.io.tables.value_lists import ValueList, column_named, read_columns
+from wyedelta.applications.landscape.value_lists import ValueList, column_named, read_columns
+from wyedelta.graph import Integers
+from wyedelta.io import NODATA, PathLike, Table, read_raster, read_table
 
 _RASTER_FORMS = (("x", "y", "value"), ("row", "column", "value"), ("raster", "value"), ("raster",))
 _NETWORK_FORMS = (("from", "to", "value"),)
 _BARRIER = re.compile(r"nodata|barrier|nan?", re.I)
-_MOST_TITLE_ROWS = 12
 
 
 def read_scenarios(path: PathLike, site: Site) -> Scenarios:
     """Each scenario's new values, in order of first appearance. Masked cells stay out."""
-    text = decoded(read_file(path))
-    layout, form, rows = _table(text, _NETWORK_FORMS if site.grid is None else _RASTER_FORMS)
+    table, form = _table(path, _NETWORK_FORMS if site.grid is None else _RASTER_FORMS)
 
     def fields(name: str) -> list[str]:
-        position = column_named(layout.names, name) or 0
-        return [row[position].strip() if position < len(row) else "" for row in rows]
+        return [field.strip() for field in table.texts(column_named(table.header, name) or 0)]
 
-    numeric = [column_named(layout.names, name) or 0 for name in form]
-    listed = read_columns(text, layout, numeric[form[0] == "raster" :] or [0], len(layout.names))
+    numeric = [column_named(table.header, name) or 0 for name in form]
+    listed = read_columns(table, numeric[form[0] == "raster" :] or [0], len(table.header))
     names = fields("scenario")
     listed.refuse(np.array(names) == "", "names no scenario. Repeat the name on each row.")
-    _note_slips(names, text, site)
-    values = np.full(len(rows), np.nan)
+    _note_slips(names, table, site)
+    values = np.full(len(table), np.nan)
     if "value" in form:
         words = np.array(fields("value"))
         values = np.where(listed.columns[-1] == NODATA, np.nan, listed.columns[-1])
@@ -60,15 +54,15 @@ def read_scenarios(path: PathLike, site: Site) -> Scenarios:
                 continue
             old = changes.setdefault(key, value)
             if old != value and (old == old or value == value):
-                raise text.bad_line(
-                    int(listed.lines[row]),
+                table.refuse(
+                    listed.rows == row,
                     f"gives {key} a second value in one scenario, after {old:g}. Keep one of them.",
                 )
 
     if form[0] == "raster":
-        words_given = fields("value") if "value" in form else [""] * len(rows)
+        words_given = fields("value") if "value" in form else [""] * len(table)
         for row, name in enumerate(fields("raster")):
-            cells, own = _raster_cells(text, int(listed.lines[row]), name, site)
+            cells, own = _raster_cells(table, row, name, site)
             add(row, cells, [float(values[row])] * len(cells) if words_given[row] else own)
     else:
         for row, key in enumerate(_keys(listed, form, site).tolist()):
@@ -76,30 +70,32 @@ def read_scenarios(path: PathLike, site: Site) -> Scenarios:
     return dict(scenarios)
 
 
-def _note_slips(names: list[str], text: Text, site: Site) -> None:
+def _note_slips(names: list[str], table: Table, site: Site) -> None:
     """Two spellings of one name would split a scenario without anyone noticing."""
     plain_to_name: dict[str, str] = {}
     for name in dict.fromkeys(names):
         plain = " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
         if (first := plain_to_name.setdefault(plain, name)) != name:
             remark = f"{first!r} and {name!r} count as two scenarios. If one is meant, match them."
-            site.settings.notes.append(str(text.error(remark)))
+            site.settings.notes.append(str(table.error(remark)))
 
 
-def _table(
-    text: Text, forms: tuple[tuple[str, ...], ...]
-) -> tuple[Layout, tuple[str, ...], list[list[str]]]:
-    """The layout, the form that the header shows, and the rows below it."""
-    dialect, line = find_dialect(text)
-    dialect = dialect._replace(spaced_comments=True)  # "#1" may name a scenario.
-    rows = text.rows(dialect, line)
-    for position, (number, header) in enumerate(rows[:_MOST_TITLE_ROWS]):
-        for form in forms:
-            if all(column_named(header, name) is not None for name in ("scenario", *form)):
-                body = [fields for _, fields in rows[position + 1 :]]
-                return Layout(dialect, header, number, number + 1, []), form, body
-    choices = "; or ".join(", ".join(("scenario", *form)) for form in forms)
-    raise text.error(f"There is no header that says what the columns are. Name them: {choices}.")
+def _table(path: PathLike, forms: tuple[tuple[str, ...], ...]) -> tuple[Table, tuple[str, ...]]:
+    """The table, and the form that its header shows."""
+
+    def forms_of(header: list[str]) -> list[tuple[str, ...]]:
+        return [
+            form
+            for form in forms
+            if all(column_named(header, name) is not None for name in ("scenario", *form))
+        ]
+
+    table = read_table(path, header=lambda fields: bool(forms_of(fields)))
+    if not table.header:
+        choices = "; or ".join(", ".join(("scenario", *form)) for form in forms)
+        message = f"There is no header that says what the columns are. Name them: {choices}."
+        raise table.error(message)
+    return table, forms_of(table.header)[0]
 
 
 def _keys(listed: ValueList, form: tuple[str, ...], site: Site) -> Integers:
@@ -121,13 +117,14 @@ def _keys(listed: ValueList, form: tuple[str, ...], site: Site) -> Integers:
     return cells
 
 
-def _raster_cells(text: Text, line: int, name: str, site: Site) -> tuple[list[Any], list[float]]:
+def _raster_cells(table: Table, row: int, name: str, site: Site) -> tuple[list[Any], list[float]]:
     """The cells of a raster that are not NODATA, and their values."""
     assert site.grid is not None
     written = Path(name.replace("\\", "/"))
-    path = next((p for p in (written, Path(text.name).parent / written) if p.is_file()), None)
-    if path is None:
-        raise text.bad_line(line, "names a raster that does not exist. Correct the path.")
+    path = next((p for p in (written, Path(table.name).parent / written) if p.is_file()), None)
+    missing = (np.arange(len(table)) == row) & (path is None)
+    table.refuse(missing, "names a raster that does not exist. Correct the path.")
+    assert path is not None
     values = aligned(read_raster(path), str(path), site.grid)
     given = ~np.isnan(values)
     return list(map(tuple, np.argwhere(given).tolist())), values[given].tolist()

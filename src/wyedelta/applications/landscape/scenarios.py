@@ -20,10 +20,8 @@ from wyedelta.applications.landscape.trials import (
     shared_stage,
 )
 from wyedelta.errors import InputError, InputTypeError, UnknownVertexError
-from wyedelta.graph import Graph
-from wyedelta.graph.arrays import Reals
-from wyedelta.io.report import write_report
-from wyedelta.io.tables.text import PathLike
+from wyedelta.graph import Graph, Reals
+from wyedelta.io import PathLike, write_report
 from wyedelta.support.progress import Progress, report, takes_progress
 from wyedelta.support.words import counted
 

@@ -7,8 +7,8 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from wyedelta.errors import MissingFileError
-from wyedelta.io.tables.text import PathLike, Text, decoded, read_file
+from wyedelta.errors import FormatError, MissingFileError
+from wyedelta.io import PathLike, read_text
 
 _FLAGS = dict.fromkeys(
     (
@@ -48,7 +48,7 @@ _OPTION = re.compile(r"([A-Za-z_][\w.-]*)\s*[=:]\s*(.*?)(?:\s+;.*)?")
 class Settings:
     """The options that are set, each with its line, and remarks on those that are passed over."""
 
-    text: Text
+    name: str  # of the file
     values: dict[str, tuple[str, int]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
@@ -58,7 +58,7 @@ class Settings:
             return _FLAGS[option]
         value, line = self.values[option]
         if (word := _without_remark(value)) not in _WORD_TO_FLAG:
-            raise self.text.error(f"{option} is {value!r}. Write True or False.", line)
+            raise self.error(f"{option} is {value!r}. Write True or False.", line)
         return _WORD_TO_FLAG[word]
 
     def choice(self, option: str) -> str:
@@ -69,7 +69,7 @@ class Settings:
         if not word or word not in choices:
             found = f"is {value!r}" if value else "is not set"
             listed = ", ".join(filter(None, choices))
-            raise self.text.error(f"{option} {found}. Set it to one of {listed}.", line)
+            raise self.error(f"{option} {found}. Set it to one of {listed}.", line)
         return word
 
     def written_path(self, option: str) -> Path | None:
@@ -80,9 +80,9 @@ class Settings:
     def path(self, option: str) -> Path:
         """An input: from the current folder, else from the job's, else by its name in the job's."""
         if (written := self.written_path(option)) is None:
-            raise self.text.error(f"{option} is not set, and this job needs it. Name a file.")
+            raise self.error(f"{option} is not set, and this job needs it. Name a file.")
         value, line = self.values[option]
-        folder = Path(self.text.name).parent
+        folder = Path(self.name).parent
         places = [written, folder / written, folder / written.name]
         for place in places:
             for path in (place, Path(f"{place}.gz")):
@@ -91,25 +91,30 @@ class Settings:
                         self.note(f"{value} does not exist, so {path} is read.", line)
                     return path
         raise MissingFileError(
-            f"{self.text.name}, line {line}: {option} is {value}, which is neither in the current "
+            f"{self.name}, line {line}: {option} is {value}, which is neither in the current "
             f"folder nor in {folder.absolute()}. Correct the path."
         )
 
+    def error(self, message: str, line: int | None = None) -> FormatError:
+        """An error that names the file, and the line if there is one."""
+        return FormatError(f"{self.name}{'' if line is None else f', line {line}'}: {message}")
+
     def note(self, remark: str, line: int | None = None) -> None:
         """Keeps a remark for the user."""
-        self.notes.append(str(self.text.error(remark, line)))
+        self.notes.append(str(self.error(remark, line)))
 
 
 def read_settings(path: PathLike) -> Settings:
     """Sections do not matter, nor does the case of a key. Every flag and choice is checked."""
-    settings = Settings(text := decoded(read_file(path)))
+    text, settings = read_text(path), Settings(str(path))
     known = [*_FLAGS, *_CHOICES, *_FILES, *_WITHOUT_EFFECT]
     seen: dict[str, tuple[str, int]] = {}
-    for line, content in enumerate(map(str.strip, text.data.decode().split("\n")), 1):
+    for line, content in enumerate(map(str.strip, text.split("\n")), 1):
         if content[:1] in ("", "#", ";", "["):
             continue
         if not (found := _OPTION.fullmatch(content)):
-            raise text.bad_line(line, "is no 'option = value'. Is this a Circuitscape .ini file?")
+            complaint = "is no 'option = value'. Is this a Circuitscape .ini file?"
+            raise settings.error(f"{content[:70]!r} {complaint}", line)
         option, value = found[1].lower(), re.sub(r"""^(["'])(.*)\1$""", r"\2", found[2])
         if option in seen and seen[option][0] != value:
             settings.note(f"{option} is set again, which overrides line {seen[option][1]}.", line)

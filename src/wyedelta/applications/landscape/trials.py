@@ -20,7 +20,7 @@ from wyedelta.applications.landscape.circuit import (
     representatives,
 )
 from wyedelta.applications.landscape.habitat import Habitat
-from wyedelta.graph.arrays import Indices, Integers, Reals
+from wyedelta.graph import Indices, Integers, Reals
 
 _SMALL_RIM = 200  # nodes that are cheap to keep, however few edges the landscape has
 

@@ -16,7 +16,7 @@ from scipy.linalg import blas, lapack
 
 from wyedelta.applications.landscape.circuit import Circuit, Factored
 from wyedelta.applications.landscape.habitat import Difference
-from wyedelta.graph.arrays import Indices, Reals
+from wyedelta.graph import Indices, Reals
 
 _ROUNDING = float(np.finfo(np.float64).eps)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from wyedelta.applications.network import LEAST_DETOUR, factored, transfer_potentials
 from wyedelta.errors import NumericalError
-from wyedelta.graph.arrays import Indices, Reals
+from wyedelta.graph import Indices, Reals
 
 _MOST_CORRECTED = 32  # open edges; for more, factoring again is cheaper
 

@@ -18,12 +18,8 @@ from wyedelta.applications.power.results import Outage, OutageRow, Screening
 from wyedelta.applications.power.screening import LIMIT, loadings_of, screen_pairs, screen_singles
 from wyedelta.applications.power.tables import Tables
 from wyedelta.errors import InputError, InputTypeError
-from wyedelta.graph import Graph
-from wyedelta.graph.arrays import EdgeArrays, Indices, Reals
-from wyedelta.graph.labels import Labels, plain
-from wyedelta.io.formats.matpower import write_case
-from wyedelta.io.report import write_report
-from wyedelta.io.tables.text import PathLike
+from wyedelta.graph import EdgeArrays, Graph, Indices, Labels, Reals
+from wyedelta.io import PathLike, matpower, write_report
 from wyedelta.support.memory import check_memory
 from wyedelta.support.progress import Progress, takes_progress
 
@@ -210,7 +206,7 @@ class Grid:
         """Writes the bus, generator and branch tables as a MATPOWER case."""
         tables = self._tables
         names = None if tables.name_to_bus is None else [str(label) for label in self.buses]
-        write_case(path, tables.base_mva, tables.bus, tables.gen, tables.branch, names)
+        matpower.write_case(path, tables.base_mva, tables.bus, tables.gen, tables.branch, names)
 
     def graph(self) -> Graph:
         """The buses, and the branches in service in their order, with susceptances for weights."""
@@ -243,8 +239,9 @@ class Grid:
                 or isinstance(branch, bool)
                 or not 1 <= int(branch) <= count
             ):
+                named = branch.item() if isinstance(branch, np.generic) else branch
                 raise InputError(
-                    f"There is no branch {plain(branch)!r}. Name its row, from 1 to {count:,}."
+                    f"There is no branch {named!r}. Name its row, from 1 to {count:,}."
                 )
         return np.array(listed, np.int32) - 1
 

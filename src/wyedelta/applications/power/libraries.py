@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from wyedelta.applications.network import small_cuts
 from wyedelta.applications.power.tables import Tables
 from wyedelta.errors import InputError, UnsupportedError
-from wyedelta.graph.arrays import Indices, Integers, Reals
-from wyedelta.io.formats import matpower as mp
+from wyedelta.graph import Indices, Integers, Reals
+from wyedelta.io import matpower as mp
 
 _UNSUPPORTED_IN_PANDAPOWER = ("tcsc", "vsc", "vsc_stacked", "vsc_bipolar", "line_dc")
 _WIDTH = 13  # of a bus or branch table without results

@@ -11,8 +11,8 @@ from wyedelta.applications.network import SmallCuts, small_cuts
 from wyedelta.applications.power.flow import Circuit
 from wyedelta.applications.power.tables import Tables
 from wyedelta.errors import InputError
-from wyedelta.graph.arrays import Indices, Reals
-from wyedelta.io.formats import matpower as mp
+from wyedelta.graph import Indices, Reals
+from wyedelta.io import matpower as mp
 
 _TABLE_TO_USED_COLUMNS = {
     "bus": [mp.BUS_NUMBER, mp.DEMAND, mp.SHUNT_CONDUCTANCE, mp.ANGLE],

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from wyedelta.graph.arrays import Indices, Reals
+from wyedelta.graph import Indices, Reals
 from wyedelta.support.words import counted
 
 

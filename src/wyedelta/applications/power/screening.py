@@ -13,7 +13,7 @@ from wyedelta.applications.power.flow import PowerFlow
 from wyedelta.applications.power.model import Model
 from wyedelta.applications.power.results import OutageRow, Screening
 from wyedelta.errors import NumericalError
-from wyedelta.graph.arrays import Indices, Reals
+from wyedelta.graph import Indices, Reals
 from wyedelta.support.machine import memory_budget
 
 LIMIT = 1 + 1e-9  # An optimised dispatch holds branches at their rating, give or take rounding.

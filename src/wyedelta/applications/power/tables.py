@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from wyedelta.errors import InputError
-from wyedelta.graph.arrays import Indices, Reals
-from wyedelta.io.formats.matpower import BUS_NUMBER, TABLE_TO_WIDTH, Case, read_case, rows_of_buses
-from wyedelta.io.tables.text import PathLike
+from wyedelta.graph import Indices, Reals
+from wyedelta.io import PathLike
+from wyedelta.io import matpower as mp
 
 
 @dataclass(frozen=True)
@@ -24,19 +24,19 @@ class Tables:
     branch: Reals
     name_to_bus: Mapping[Any, int] | None = None
     branch_names: Sequence[str] | None = None
-    case: Case | None = field(default=None, repr=False)
+    case: mp.Case | None = field(default=None, repr=False)
 
     @classmethod
     def from_file(cls, path: PathLike) -> Tables:
         """The tables of a MATPOWER case file."""
-        case = read_case(path)
+        case = mp.read_case(path)
         return cls(case.base_mva, case.bus.rows, case.gen.rows, case.branch.rows, case=case)
 
     @classmethod
     def from_mapping(cls, case: Mapping[str, Any]) -> Tables:
         """A copy of the tables of a PYPOWER case."""
         found = {}
-        for name, width in {"baseMVA": 0, **TABLE_TO_WIDTH}.items():
+        for name, width in {"baseMVA": 0, **mp.TABLE_TO_WIDTH}.items():
             try:
                 values = np.array(np.real(case[name]), float)
             except (KeyError, TypeError, ValueError):
@@ -63,8 +63,8 @@ class Tables:
 
     def bus_rows(self, table: str, column: int) -> Indices:
         """The rows of the bus table that a column of bus numbers refers to."""
-        return rows_of_buses(
-            self.bus[:, BUS_NUMBER],
+        return mp.rows_of_buses(
+            self.bus[:, mp.BUS_NUMBER],
             getattr(self, table)[:, column],
             lambda bad, complaint: self.refuse(table, bad, complaint),
         )
@@ -72,6 +72,6 @@ class Tables:
     def bus_labels(self) -> list[Any]:
         """What the user calls each bus."""
         if self.name_to_bus is None:
-            return list(self.bus[:, BUS_NUMBER].astype(np.int64).tolist())
+            return list(self.bus[:, mp.BUS_NUMBER].astype(np.int64).tolist())
         row_to_name = {row: name for name, row in reversed(list(self.name_to_bus.items()))}
         return [row_to_name[row] for row in range(len(self.bus))]

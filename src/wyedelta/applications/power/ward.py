@@ -7,10 +7,8 @@ import numpy as np
 from wyedelta.applications.power.model import Model
 from wyedelta.applications.power.tables import Tables
 from wyedelta.electrical.kron import kron_reduce
-from wyedelta.graph import Graph
-from wyedelta.graph.arrays import EdgeArrays, Indices
-from wyedelta.graph.labels import Labels
-from wyedelta.io.formats import matpower as mp
+from wyedelta.graph import EdgeArrays, Graph, Indices, Labels
+from wyedelta.io import matpower as mp
 
 _LEAST_SUSCEPTANCE = 1e-90  # Less carries no measurable flow, and would be refused on reading.
 

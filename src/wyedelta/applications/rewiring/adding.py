@@ -10,10 +10,7 @@ import numpy as np
 from wyedelta.applications.rewiring.greedy import Greedy
 from wyedelta.applications.rewiring.totals import Conductors, checked_meaning, edge_index_of
 from wyedelta.errors import InputError, WeightError
-from wyedelta.graph import Graph
-from wyedelta.graph.arrays import EdgeArrays, Reals
-from wyedelta.graph.census import parallel_edges
-from wyedelta.graph.weights import RESISTIVE, as_weight
+from wyedelta.graph import EdgeArrays, Graph, Reals, as_weight, parallel_edges
 from wyedelta.support.options import check_choice, check_count
 from wyedelta.support.progress import Progress, report
 
@@ -87,7 +84,9 @@ def add_edges(
             f"{count:,} new edges do not fit: {room:,} connected pairs of vertices are not "
             f"adjacent yet. Ask for at most {room:,}."
         )
-    greedy = Greedy(net, weight if meaning in RESISTIVE else 1 / weight, method == "exact")
+    greedy = Greedy(
+        net, weight if meaning in ("resistance", "length") else 1 / weight, method == "exact"
+    )
     ends, gains, totals = np.zeros((2, count), np.int32), np.zeros(count), [greedy.total()]
     step = report if progress is None else progress
     for i in range(count):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from wyedelta.applications.rewiring.totals import Conductors
-from wyedelta.graph.arrays import Indices, Reals
+from wyedelta.graph import Indices, Reals
 
 _TIE = 1e-10  # Gains that differ by less than this share count as equal.
 _STARTS = 16  # vertices tried per reason to try them

@@ -9,8 +9,7 @@ import numpy as np
 
 from wyedelta.applications.network import BRIDGE, LEAST_DETOUR
 from wyedelta.applications.rewiring.totals import Conductors, checked_meaning, edge_index_of
-from wyedelta.graph import Graph
-from wyedelta.graph.arrays import Integers, Reals
+from wyedelta.graph import Graph, Integers, Reals
 from wyedelta.support.progress import Progress, takes_progress
 from wyedelta.support.words import counted
 

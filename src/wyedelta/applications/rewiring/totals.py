@@ -6,6 +6,7 @@ vertices. With z = L⁺(e_u - e_v), a new edge of resistance r lowers it by n |z
 
 from __future__ import annotations
 
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -13,10 +14,15 @@ import numpy as np
 from wyedelta.applications.network import factored, small_cuts
 from wyedelta.electrical.separator import electrical_rules
 from wyedelta.errors import UnsupportedError
-from wyedelta.graph import Graph
-from wyedelta.graph.arrays import Indices, Reals
-from wyedelta.graph.graph import check_graph
-from wyedelta.graph.weights import Meaning, conductances, electrical_meaning, first_edge
+from wyedelta.graph import (
+    Graph,
+    Indices,
+    Meaning,
+    Reals,
+    check_graph,
+    conductances,
+    electrical_meaning,
+)
 
 _SHORT_CIRCUIT = 1e150  # the conductance that the separator engine gives one
 
@@ -35,7 +41,7 @@ def checked_meaning(graph: Graph, who: str) -> Meaning:
     check_graph(graph, who)
     meaning = electrical_meaning(graph, who)
     if (negative := graph.arrays.weights < 0).any():
-        weight, u, v = first_edge(graph.arrays, negative)
+        u, v, weight = next(islice(graph.edges(), int(negative.argmax()), None))
         raise UnsupportedError(
             f"Edge ({u!r}, {v!r}) has the negative weight {weight!r}, and {who} takes none. "
             "Change it, or use g.unweighted() (--unweighted)."

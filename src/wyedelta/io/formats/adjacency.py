@@ -11,15 +11,9 @@ from wyedelta.graph.arrays import EdgeArrays
 from wyedelta.graph.columns import end_columns
 from wyedelta.graph.labels import Labels
 from wyedelta.io.formats import writing
-from wyedelta.io.formats.listing import (
-    Listing,
-    Request,
-    check_not_laplacian,
-    named_arrays,
-    typed_labels,
-)
+from wyedelta.io.formats.listing import Listing, check_not_laplacian, named_arrays, typed_labels
 from wyedelta.io.tables.comments import doubtful_comment
-from wyedelta.io.tables.layout import find_dialect
+from wyedelta.io.tables.layout import Request, find_dialect
 from wyedelta.io.tables.numbers import field_values, is_number
 from wyedelta.io.tables.text import Dialect, Text
 

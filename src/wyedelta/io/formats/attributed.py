@@ -11,7 +11,8 @@ import numpy as np
 from wyedelta.errors import InputError
 from wyedelta.graph import columns
 from wyedelta.graph.sources.libraries import attribute_names, attribute_weights
-from wyedelta.io.formats.listing import Listing, Request, named_arrays, set_directions
+from wyedelta.io.formats.listing import Listing, named_arrays, set_directions
+from wyedelta.io.tables.layout import Request
 from wyedelta.io.tables.text import Text
 
 

@@ -10,7 +10,8 @@ from wyedelta.graph.labels import Labels
 from wyedelta.graph.mirror import both_ways, is_mirrored
 from wyedelta.graph.weights import Meaning
 from wyedelta.io.formats import writing
-from wyedelta.io.formats.listing import Listing, Request, declared_count, stamp, vertex_indices
+from wyedelta.io.formats.listing import Listing, declared_count, stamp, vertex_indices
+from wyedelta.io.tables.layout import Request
 from wyedelta.io.tables.text import Dialect, Text
 
 _DIALECT = Dialect(comments="c#%", quotes=False)

@@ -14,10 +14,10 @@ from wyedelta.graph.arrays import EdgeArrays, Integers, Reals
 from wyedelta.graph.census import parallel_edges
 from wyedelta.graph.labels import Labels
 from wyedelta.io.formats import konect, writing
-from wyedelta.io.formats.listing import Listing, Request, set_directions, stamp, typed_labels
+from wyedelta.io.formats.listing import Listing, set_directions, stamp, typed_labels
 from wyedelta.io.tables.comments import doubtful_table_comment
 from wyedelta.io.tables.doubts import doubtful_header, doubtful_labels
-from wyedelta.io.tables.layout import Layout, find_layout
+from wyedelta.io.tables.layout import Layout, Request, find_layout
 from wyedelta.io.tables.numbers import is_number, number_column
 from wyedelta.io.tables.text import Text
 

@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from wyedelta.graph import Graph
 from wyedelta.io.formats import writing
 from wyedelta.io.formats.attributed import Records, escaped, listing_of, own_names, unescaped
-from wyedelta.io.formats.listing import Listing, Request, stamp
+from wyedelta.io.formats.listing import Listing, stamp
+from wyedelta.io.tables.layout import Request
 from wyedelta.io.tables.text import Text
 
 _ITEM = re.compile(

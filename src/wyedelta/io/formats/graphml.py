@@ -8,7 +8,8 @@ from xml.parsers import expat
 from wyedelta.graph import Graph
 from wyedelta.io.formats import writing
 from wyedelta.io.formats.attributed import Records, escaped, listing_of, own_names
-from wyedelta.io.formats.listing import Listing, Request, stamp
+from wyedelta.io.formats.listing import Listing, stamp
+from wyedelta.io.tables.layout import Request
 from wyedelta.io.tables.text import Text
 
 _OF_EDGE = ("id", "source", "target", "directed", "sourceport", "targetport")

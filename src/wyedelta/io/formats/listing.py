@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
@@ -22,18 +21,6 @@ from wyedelta.io.tables.text import Text
 Direction: TypeAlias = Literal["edges", "arcs", "symmetric", "either edges", "either arcs"]
 _STAMP = re.compile(r"wyedelta: (directed|undirected), (?:weights are )?((?:signed )?\w+)")
 _FREE_VERTICES, _VERTICES_PER_BYTE = 10_000_000, 16
-
-
-@dataclass(frozen=True)
-class Request:
-    """The user's options that bear on parsing. See `read_graph`."""
-
-    weight: str | int | Literal[False] | None = None
-    weights_are: Meaning | None = None
-    ends: Sequence[str | int] | None = None
-    header: bool | None = None
-    delimiter: str | None = None
-    decimal: str | None = None
 
 
 @dataclass

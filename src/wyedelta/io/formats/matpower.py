@@ -13,8 +13,9 @@ from wyedelta.graph.arrays import EdgeArrays, Indices, Integers, Reals
 from wyedelta.graph.labels import Labels
 from wyedelta.io.atomic import atomic_write
 from wyedelta.io.compression import inner_name, packed
-from wyedelta.io.formats.listing import Listing, Request
+from wyedelta.io.formats.listing import Listing
 from wyedelta.io.formats.writing import weight_texts
+from wyedelta.io.tables.layout import Request
 from wyedelta.io.tables.text import PathLike, Text, decoded, path_name, read_file
 
 # Columns of the bus, generator and branch tables. Those called ONES hold 1 in a plain case.

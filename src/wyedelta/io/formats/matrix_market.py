@@ -12,12 +12,12 @@ from wyedelta.graph.labels import Labels
 from wyedelta.io.formats import writing
 from wyedelta.io.formats.listing import (
     Listing,
-    Request,
     check_not_laplacian,
     declared_count,
     stamp,
     vertex_indices,
 )
+from wyedelta.io.tables.layout import Request
 from wyedelta.io.tables.text import Text
 
 _BANNER = re.compile(

@@ -9,7 +9,8 @@ from wyedelta.graph.arrays import EdgeArrays
 from wyedelta.graph.labels import Labels
 from wyedelta.graph.mirror import both_ways, select, unmatched_arc
 from wyedelta.io.formats import writing
-from wyedelta.io.formats.listing import Listing, Request, declared_count, stamp, vertex_indices
+from wyedelta.io.formats.listing import Listing, declared_count, stamp, vertex_indices
+from wyedelta.io.tables.layout import Request
 from wyedelta.io.tables.text import Text
 
 _FORMAT_CODES = (0, 1, 10, 11, 100, 101, 110, 111)

@@ -7,8 +7,9 @@ import re
 from functools import cache
 
 from wyedelta.io.formats.attributed import Records, listing_of
-from wyedelta.io.formats.listing import Listing, Request
+from wyedelta.io.formats.listing import Listing
 from wyedelta.io.tables.comments import doubtful_comment
+from wyedelta.io.tables.layout import Request
 from wyedelta.io.tables.text import Dialect, Text
 
 _NUMPY_SCALAR = re.compile(r"np\.\w+\(([^()]*)\)")

@@ -13,7 +13,6 @@ from wyedelta.io.formats import writing
 from wyedelta.io.formats.attributed import escaped, unescaped
 from wyedelta.io.formats.listing import (
     Listing,
-    Request,
     check_not_laplacian,
     declared_count,
     set_directions,
@@ -21,6 +20,7 @@ from wyedelta.io.formats.listing import (
     typed_labels,
     vertex_indices,
 )
+from wyedelta.io.tables.layout import Request
 from wyedelta.io.tables.text import Dialect, Text
 
 _SECTION = re.compile(rb"^[ \t]*\*([A-Za-z]+)([^\n]*)", re.M)

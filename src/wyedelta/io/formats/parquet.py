@@ -11,7 +11,8 @@ from wyedelta.graph import Graph, columns
 from wyedelta.graph.sources.dispatch import with_vertices
 from wyedelta.graph.sources.libraries import from_frame
 from wyedelta.io.formats import writing
-from wyedelta.io.formats.listing import Listing, Request, apply_stamp, stamp
+from wyedelta.io.formats.listing import Listing, apply_stamp, stamp
+from wyedelta.io.tables.layout import Request
 from wyedelta.io.tables.text import Text
 from wyedelta.support.options import import_extra
 

@@ -26,8 +26,8 @@ from wyedelta.io.formats import (
     parquet,
     spice,
 )
-from wyedelta.io.formats.listing import Listing, Request
-from wyedelta.io.tables.layout import SAMPLE_ROWS, find_dialect
+from wyedelta.io.formats.listing import Listing
+from wyedelta.io.tables.layout import SAMPLE_ROWS, Request, find_dialect
 from wyedelta.io.tables.text import Text
 
 

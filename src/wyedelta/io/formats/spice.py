@@ -10,7 +10,8 @@ import numpy as np
 
 from wyedelta.graph import Graph
 from wyedelta.io.formats import writing
-from wyedelta.io.formats.listing import Listing, Request, named_arrays, stamp
+from wyedelta.io.formats.listing import Listing, named_arrays, stamp
+from wyedelta.io.tables.layout import Request
 from wyedelta.io.tables.text import Text
 
 _VALUE = re.compile(

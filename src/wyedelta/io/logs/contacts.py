@@ -15,10 +15,9 @@ from wyedelta.graph.arrays import EdgeArrays, Integers, Reals
 from wyedelta.graph.log import DELETE, INSERT, SET_WEIGHT, Columns
 from wyedelta.graph.mirror import select
 from wyedelta.io.formats.edge_list import column_position, end_columns, scan_edges, unix_ticks
-from wyedelta.io.formats.listing import Request
 from wyedelta.io.tables.comments import doubtful_table_comment
 from wyedelta.io.tables.dates import seconds_of
-from wyedelta.io.tables.layout import Layout, find_layout
+from wyedelta.io.tables.layout import Layout, Request, find_layout
 from wyedelta.io.tables.numbers import is_number, number_column, to_number
 from wyedelta.io.tables.text import Text
 

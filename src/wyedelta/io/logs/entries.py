@@ -12,10 +12,10 @@ from wyedelta.graph.columns import end_columns, simplified, table_weight
 from wyedelta.graph.labels import Labels
 from wyedelta.graph.log import ASK_PAIR, ASK_WHOLE, DELETE, INSERT, SET_WEIGHT, Columns
 from wyedelta.io.compression import inner_name
-from wyedelta.io.formats.listing import Request, typed_labels
-from wyedelta.io.tables.layout import SAMPLE_ROWS, find_dialect
+from wyedelta.io.formats.listing import typed_labels
+from wyedelta.io.tables.layout import SAMPLE_ROWS, Request, find_dialect
 from wyedelta.io.tables.numbers import is_number, number_column
-from wyedelta.io.tables.text import Dialect, Table, Text
+from wyedelta.io.tables.text import Dialect, Scan, Text
 
 _NO_KIND = 255
 _SHAPE_TO_KIND = np.full((256, 6), _NO_KIND, np.uint8)  # by sign and number of fields
@@ -64,7 +64,7 @@ def _named_ends(names: list[str]) -> tuple[int, int] | None:
     return end_columns(names[:100])
 
 
-def _scan(text: Text, dialect: Dialect, line: int, names: list[str]) -> tuple[Table, int]:
+def _scan(text: Text, dialect: Dialect, line: int, names: list[str]) -> tuple[Scan, int]:
     """The rows as if their columns were sign, ends and weight, and where the weights stand."""
     ends = _named_ends(names)
     if ends is None or (ends == (1, 2) and len(names) <= 4):

@@ -20,11 +20,11 @@ from wyedelta.graph.log import (
     Columns,
     log_from_columns,
 )
-from wyedelta.io.formats.listing import Request
 from wyedelta.io.formats.registry import TWO_ENTRIES
 from wyedelta.io.logs.contacts import read_contacts, window_length, windowed
 from wyedelta.io.logs.entries import is_sequence, read_entries
 from wyedelta.io.tables.doubts import doubtful_labels
+from wyedelta.io.tables.layout import Request
 from wyedelta.io.tables.text import PathLike, decoded, read_file
 from wyedelta.support.options import check_count
 

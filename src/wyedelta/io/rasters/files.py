@@ -13,28 +13,26 @@ from wyedelta.io.compression import inner_name, packed
 from wyedelta.io.rasters.ascii_grid import ascii_grid_pieces, is_ascii_grid, read_ascii_grid
 from wyedelta.io.rasters.geotiff import geotiff_bytes, is_geotiff, read_geotiff
 from wyedelta.io.rasters.raster import Raster
-from wyedelta.io.tables.text import PathLike, Text, decoded, path_name, read_file
+from wyedelta.io.tables.text import PathLike, decoded, path_name, read_file
+
+
+def is_raster(path: PathLike) -> bool:
+    """Whether a file starts as an ASCII grid or a GeoTIFF does."""
+    raw = read_file(path)
+    return is_geotiff(raw) or is_ascii_grid(decoded(raw))
 
 
 def read_raster(path: PathLike) -> Raster:
     """An ASCII grid or a GeoTIFF, told apart by content. A grid's projection is in its `.prj`."""
-    found = read_raster_or_text(path)
-    if isinstance(found, Text):
-        raise found.error(
-            "This is neither a GeoTIFF nor an ASCII grid, whose first line is such as "
-            "'ncols 100'. Export the raster in one of these formats."
-        )
-    return found
-
-
-def read_raster_or_text(path: PathLike) -> Raster | Text:
-    """A raster if the file holds one, and otherwise its text."""
     raw = read_file(path)
     if is_geotiff(raw):
         return read_geotiff(raw)
     text = decoded(raw)
     if not is_ascii_grid(text):
-        return text
+        raise text.error(
+            "This is neither a GeoTIFF nor an ASCII grid, whose first line is such as "
+            "'ncols 100'. Export the raster in one of these formats."
+        )
     sidecar = _projection_file(raw.name)
     crs = decoded(read_file(sidecar)).data.decode().strip() if sidecar.is_file() else None
     return read_ascii_grid(text, crs or None)

@@ -4,17 +4,31 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 from wyedelta.errors import InputError
 from wyedelta.graph.columns import end_columns
-from wyedelta.io.formats.listing import Request
+from wyedelta.graph.weights import Meaning
 from wyedelta.io.tables.numbers import is_number
 from wyedelta.io.tables.text import Dialect, Text
 
-SAMPLE_ROWS, _MOST_TITLE_ROWS = 200, 12
+SAMPLE_ROWS, MOST_TITLE_ROWS = 200, 12
 _TWO_NUMBERS = re.compile(r"\s*-?[\d.]+(e[-+]\d+)?[ \t]+-?[\d.]+(e[-+]\d+)?(\s|$)")
 _WORDS_AND_NUMBER = re.compile(r"\s*[^\s,]+ +[^\s,]+ +-?\d+(,\d+)?\s*")
+
+
+@dataclass(frozen=True)
+class Request:
+    """The user's options that bear on parsing. See `read_graph`."""
+
+    weight: str | int | Literal[False] | None = None
+    weights_are: Meaning | None = None
+    ends: Sequence[str | int] | None = None
+    header: bool | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
 
 
 @dataclass(frozen=True)
@@ -54,7 +68,7 @@ def find_dialect(text: Text, delimiter: str | None = None) -> tuple[Dialect, int
             return Dialect(candidate), line
         rows = text.rows(Dialect(candidate), line, SAMPLE_ROWS)
         split = [len(fields) > 1 for _, fields in rows]
-        body = split[split.index(True) :] if any(split[:_MOST_TITLE_ROWS]) else []
+        body = split[split.index(True) :] if any(split[:MOST_TITLE_ROWS]) else []
         whole = len(rows) >= len(spaced) or sum(body) > 1 or candidate == ","
         if body and whole and 2 * sum(body) > len(body):
             return Dialect(candidate), line
@@ -109,7 +123,7 @@ def _could_be_data(row: list[str], below: list[list[str]]) -> bool:
 
 def _title_rows(rows: list[list[str]]) -> int:
     """How many rows of prose stand above rows that start with numbers."""
-    for count, row in enumerate(rows[:_MOST_TITLE_ROWS]):
+    for count, row in enumerate(rows[:MOST_TITLE_ROWS]):
         if is_number(row[0]):
             below = rows[count:]
             numeric = all(len(row) > 1 and is_number(row[0]) and is_number(row[1]) for row in below)
@@ -127,7 +141,7 @@ def _numbers_a_noun(row: list[str], below: list[list[str]]) -> bool:
 
 
 def _header_row(rows: list[list[str]]) -> int | None:
-    candidates = rows[:_MOST_TITLE_ROWS]
+    candidates = rows[:MOST_TITLE_ROWS]
     for position, row in enumerate(candidates):
         below = rows[position + 1 :]
         width = _usual_width(below)

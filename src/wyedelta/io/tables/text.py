@@ -37,7 +37,7 @@ class Dialect(NamedTuple):
     tag: str = ""
 
 
-class Table(NamedTuple):
+class Scan(NamedTuple):
     """Typed columns. A missing label is -1, and a missing or malformed number NaN."""
 
     distinct: Integers | list[str]
@@ -108,14 +108,14 @@ class Text:
         if bad.any():
             raise self.bad_line(int(lines[bad.argmax()]), complaint)
 
-    def table(self, dialect: Dialect, roles: str, line: int = 1) -> Table:
+    def table(self, dialect: Dialect, roles: str, line: int = 1) -> Scan:
         """The rows from `line` on. Each column's role is (l)abel, (n)umber, (k)ey or (.) none."""
         native = _native.TextDialect(*dialect)
         bad_line, *columns = _native.scan_table(
             self.data, self.offset_of(line), line, native, roles
         )
         self._check_quotes(bad_line)
-        return Table(*columns)
+        return Scan(*columns)
 
     def rows(
         self, dialect: Dialect, line: int = 1, limit: int | None = None

@@ -9,11 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from wyedelta.errors import FormatError
-from wyedelta.graph.arrays import Integers, Reals
-from wyedelta.io.formats.listing import Request
-from wyedelta.io.tables.layout import Layout, find_layout
-from wyedelta.io.tables.numbers import number_column
-from wyedelta.io.tables.text import Text
+from wyedelta.graph import Integers, Reals
+from wyedelta.io import PathLike, Table, read_table
 
 _NAME_TO_SYNONYMS = {
     "x": "x lon long longitude easting east pointx xcoord",
@@ -29,15 +26,15 @@ _NAME_TO_SYNONYMS = {
 
 
 class ValueList(NamedTuple):
-    """The columns of a list, and the line of each row."""
+    """The columns of a list, and the row of its table that each entry comes from."""
 
-    text: Text
-    lines: Integers
+    table: Table
+    rows: Integers
     columns: list[Reals]
 
     def refuse(self, bad: np.ndarray, complaint: str) -> None:
         """Raises an error that quotes the first row that a mask marks, if any."""
-        self.text.refuse(bad, self.lines, complaint)
+        self.table.refuse(np.isin(np.arange(len(self.table)), self.rows[bad]), complaint)
 
     def whole(self, column: int, what: str) -> Integers:
         """A column that must hold whole numbers, however they are written."""
@@ -56,43 +53,33 @@ def column_named(header: Sequence[str], name: str) -> int | None:
     return next((plain.index(word) for word in synonyms if word in plain), None)
 
 
-def read_value_list(text: Text, names: Sequence[str], line: int = 1) -> ValueList:
-    """The list from `line` on. A header, which is optional, may put the columns in any order."""
-    layout = find_layout(Text(text.name, _blanked(text, line)), Request())
-    found = [column_named(layout.names, name) for name in names]
-    free = (i for i in range(len(names) + len(layout.names)) if i not in found)
-    if found.count(None) > 1 or (None in found and len(layout.names) > len(names)):
+def read_value_list(path: PathLike, names: Sequence[str], skip: int = 0) -> ValueList:
+    """The list below `skip` lines. A header, which is optional, may reorder the columns."""
+    table = read_table(path, skip=skip)
+    found = [column_named(table.header, name) for name in names]
+    free = (i for i in range(len(names) + len(table.header)) if i not in found)
+    if found.count(None) > 1 or (None in found and len(table.header) > len(names)):
         positions = list(range(len(names)))
         if any(position not in (None, i) for i, position in enumerate(found)):
-            raise text.bad_line(
-                layout.header_line or 1,
-                f"leaves the columns unclear. Call them {', '.join(names)}.",
+            raise table.error(
+                f"The header leaves the columns unclear. Call them {', '.join(names)}."
             )
     else:
         positions = [next(free) if position is None else position for position in found]
-    listed = read_columns(text, layout, positions, max(len(names), len(layout.names)))
+    listed = read_columns(table, positions, max(len(names), len(table.header)))
     for name, values in zip(names, listed.columns, strict=True):
         listed.refuse(np.isnan(values), f"has no number as {name}. Write: {' '.join(names)}")
     return listed
 
 
-def read_columns(text: Text, layout: Layout, positions: Sequence[int], width: int) -> ValueList:
+def read_columns(table: Table, positions: Sequence[int], width: int) -> ValueList:
     """Some columns as numbers, NaN where there is none. No row may have over `width` fields."""
-    dialect, line = layout.dialect, layout.first_line
-    table = text.table(dialect, "n" * (max(positions) + 1), line)
-    if not len(table.lines):
-        raise text.error("There are no rows of data. Check that this is the right file.")
-    text.refuse(
-        table.widths > width, table.lines, f"has more than {width} fields. Correct the line."
-    )
+    if not len(table):
+        raise table.error("There are no rows of data. Check that this is the right file.")
+    table.refuse(table.widths > width, f"has more than {width} fields. Correct the line.")
     try:
-        columns = [number_column(text, dialect, i, line, None, table.numbers[i]) for i in positions]
+        columns = [table.numbers(position) for position in positions]
     except FormatError as error:  # Its remedy is an option that these lists do not have.
         problem = str(error).partition(" Give the decimal mark")[0]
         raise FormatError(f"{problem} Write numbers as 1234.5.") from None
-    return ValueList(text, table.lines, columns)
-
-
-def _blanked(text: Text, line: int) -> bytes:
-    """The content with the lines above `line` emptied, so that the others keep their numbers."""
-    return b"\n" * (line - 1) + text.data[text.offset_of(line) :]
+    return ValueList(table, np.arange(len(table)), columns)
