@@ -32,6 +32,8 @@ lint: build $(VENV)/lint.installed
 	ruff format --check .
 	mypy
 	lint-imports
+	@! grep -rnE --include='*.py' '^\s*(from|import) (.*[ .])?(benchmarks\b|test_)' tests \
+		|| { echo "Tests import neither tests nor benchmarks. Share code in a plain module."; false; }
 	@clang-format --dry-run --Werror $(CPP) $(wildcard benchmarks/*.c)
 
 format: $(VENV)/lint.installed

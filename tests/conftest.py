@@ -5,6 +5,7 @@ from hypothesis import HealthCheck, settings
 
 from wyedelta.cli.app import main
 
+pytest.register_assert_rewrite("tests.electrical.networks")
 settings.register_profile(
     "quick",
     max_examples=40,

@@ -15,6 +15,10 @@ def shared(relative):
     return ROOT / relative
 
 
+def data(relative):
+    return shared(f"data/{relative}")
+
+
 def cases(kind):
     """The published cases of one kind, as parameters."""
     path = ROOT / "cases" / "cases.json"

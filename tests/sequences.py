@@ -49,3 +49,8 @@ def random_update(model, rng, weight=moderate, signs="+-=", new_vertices=True):
     edge = rng.choice(list(model.id_to_edge))
     u, v, _ = model.id_to_edge[edge]
     return ("-", u, v, wd.Edge(edge)) if sign == "-" else ("=", u, v, weight(rng), wd.Edge(edge))
+
+
+lengths = strategies.sampled_from(
+    [moderate, decades(24), lambda rng: 1.5, lambda rng: float(rng.randrange(3))]
+)

@@ -10,22 +10,14 @@ import pytest
 from hypothesis import given, settings, strategies
 
 import wyedelta as wd
-from benchmarks import workloads
-from tests.public_data import cases, shared
+from tests import workloads
+from tests.public_data import cases, data
 from tests.sequences import decades, families, random_graph, random_update, seeds
 from wyedelta.verify.model import Model
 from wyedelta.verify.resistance import rational_resistance
 
 SETTINGS = [("local", 0.01), ("local", 0.3), ("iterative", 0.05), ("iterative", None)]
 each_setting = pytest.mark.parametrize(("method", "eps"), SETTINGS)
-
-
-def preferential(n, degree, seed=0):
-    rng, ends, edges = random.Random(seed), [0], []
-    for v in range(1, n):
-        edges += [(v, u) for u in {rng.choice(ends) for _ in range(degree)}]
-        ends += itertools.chain(*edges[-degree:])
-    return np.array(edges)
 
 
 def two_clusters(size=60):
@@ -72,10 +64,8 @@ def test_published_cases(case, method, eps):
 
 @pytest.mark.parametrize("name", ["GrQc", "PGP", "grid30", "clusters", "preferential"])
 def test_every_pair_is_within_eps_between_updates(name):
-    if name in workloads.FILES:
-        shared(f"data/{workloads.FILES[name]}")
-    made = {"clusters": two_clusters, "preferential": lambda: preferential(3000, 3)}
-    edges = made[name]() if name in made else workloads.standard(name)
+    made = {"clusters": two_clusters, "preferential": lambda: workloads.preferential(3000, 3)}
+    edges = made[name]() if name in made else workloads.standard(name, data)
     graph, rng = wd.Graph(edges), random.Random(1)
     log = []
     for update in workloads.mixed_updates(edges, 1000):
@@ -97,7 +87,7 @@ def test_a_bridge_goes_and_returns(method, eps):
 
 def test_pushes_alone_answer_on_a_graph_that_mixes_fast():
     pairs = np.arange(5000, 5100, dtype=np.int32).reshape(2, -1)
-    fast = wd.Resistance(wd.Graph(preferential(10_000, 4)), "local", 0.05)
+    fast = wd.Resistance(wd.Graph(workloads.preferential(10_000, 4)), "local", 0.05)
     slow = wd.Resistance(wd.Graph(workloads.grid(100)), "local", 0.05)
     assert fast._engine.local_share(*pairs) == 1
     assert slow._engine.local_share(*pairs) == 0
@@ -118,14 +108,14 @@ def test_edges_and_matrices_are_within_eps(method, eps, family, span):
 
 
 def test_sampled_edges_are_not_biased():
-    graph = wd.Graph(preferential(2000, 4))
+    graph = wd.Graph(workloads.preferential(2000, 4))
     found = wd.Resistance(graph, "iterative", 0.5, seed=1).edge_resistances()
     assert found.sum() == pytest.approx(graph.n - 1, rel=0.015)
 
 
 @pytest.mark.parametrize("method", ["local", "iterative"])
 def test_answers_depend_on_the_seed_and_not_on_the_threads(method):
-    graph = wd.Graph(preferential(500, 4))
+    graph = wd.Graph(workloads.preferential(500, 4))
 
     def answers(threads, seed):
         wd.set_threads(threads)

@@ -1,14 +1,13 @@
 import pytest
 
 import wyedelta as wd
-from benchmarks import workloads
-from tests.electrical.test_certified_resistance import preferential
+from tests import workloads
 from wyedelta.electrical import choice, separator
 
 
 @pytest.fixture(scope="module")
 def expander():
-    return wd.Graph(preferential(30_000, 4))
+    return wd.Graph(workloads.preferential(30_000, 4))
 
 
 @pytest.mark.parametrize("eps", [None, 0.01])
@@ -48,7 +47,7 @@ def test_a_solver_eliminates_a_mesh_and_iterates_on_an_expander(expander):
 
 
 def test_all_edges_are_eliminated_where_sampling_would_take_longer():
-    graph = wd.Graph(preferential(5000, 5))
+    graph = wd.Graph(workloads.preferential(5000, 5))
     structure = wd.Resistance(graph, eps=0.05)
     assert structure.method == "local"
     assert structure.edge_resistances().sum() == pytest.approx(graph.n - 1, rel=1e-10)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from tests.electrical.test_sampled_elimination import laplacian
+from tests.electrical.networks import laplacian
 from tests.sequences import decades, families, random_graph, random_update, seeds
 from wyedelta import _native
 from wyedelta.structure.dynamic import PairStructure

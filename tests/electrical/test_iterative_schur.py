@@ -8,10 +8,8 @@ import pytest
 from hypothesis import given, settings
 
 import wyedelta as wd
-from benchmarks import workloads
-from tests.electrical.test_certified_resistance import preferential
-from tests.electrical.test_kron import some_terminals
-from tests.electrical.test_resistance import meanings, sizes
+from tests import workloads
+from tests.electrical.networks import meanings, sizes, some_terminals
 from tests.sequences import families, random_graph, random_update, seeds
 from wyedelta.electrical import choice, separator
 from wyedelta.verify.model import Model
@@ -62,7 +60,7 @@ def test_auto_iterates_where_the_factor_does_not_fit(monkeypatch):
 
 
 def test_auto_iterates_for_few_terminals_in_an_expander():
-    graph = wd.Graph(preferential(30_000, 4))
+    graph = wd.Graph(workloads.preferential(30_000, 4))
     structure = wd.SchurComplement(graph, [5, 29_999])
     assert structure.method == "iterative"
     ((_, _, conductance),) = structure.reduced().edges()
@@ -75,7 +73,7 @@ def test_auto_samples_a_grid_only_for_many_terminals(terminals, way):
 
 
 def test_a_link_that_is_lost_in_the_error_is_refused():
-    half = preferential(300, 4)
+    half = workloads.preferential(300, 4)
     edges = [(u + shift, v + shift, 1.0) for u, v in half for shift in (0, 300)]
     graph = wd.Graph([*edges, (100, 400, 1e-11)], weights_are="conductance")
     with pytest.raises(wd.NumericalError, match="weakest links"):

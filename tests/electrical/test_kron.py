@@ -11,27 +11,18 @@ import pytest
 from hypothesis import given, strategies
 
 import wyedelta as wd
-from tests.electrical.test_resistance import extremes, meanings, sizes, small_signed
+from tests.electrical.networks import (
+    assert_is_reduction,
+    meanings,
+    sizes,
+    small_signed,
+    some_terminals,
+    weights,
+)
 from tests.public_data import cases, shared
-from tests.sequences import decades, families, moderate, random_graph, seeds
+from tests.sequences import families, random_graph, seeds
 from wyedelta.electrical.kron import reduce_arrays
 from wyedelta.verify.schur import rational_difference, rational_reduction
-
-weights = strategies.sampled_from([decades(18), extremes, moderate])
-
-
-def some_terminals(graph, seed, most=6):
-    rng = random.Random(seed)
-    return rng.sample(graph.vertices, rng.randint(1, min(most, graph.n)))
-
-
-def assert_is_reduction(reduced, graph, terminals):
-    edges, kept = rational_reduction(graph, terminals)
-    found = {(u, v): conductance for u, v, conductance in reduced.edges()}
-    assert (reduced.vertices, len(found)) == (tuple(kept), reduced.m)
-    if graph.signed:  # A conductance that cancels may leave rounding behind.
-        found = {pair: value for pair, value in found.items() if abs(value) > 1e-9}
-    assert found == pytest.approx({pair: float(x) for pair, x in edges.items()}, rel=1e-9, abs=0)
 
 
 @given(families, sizes, meanings, weights, seeds)

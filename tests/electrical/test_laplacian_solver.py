@@ -9,8 +9,7 @@ import pytest
 from hypothesis import given, settings, strategies
 
 import wyedelta as wd
-from tests.electrical.test_kron import weights
-from tests.electrical.test_resistance import meanings, sizes, small_signed
+from tests.electrical.networks import meanings, sizes, small_signed, weights
 from tests.sequences import families, moderate, random_graph, random_update, seeds
 from wyedelta.verify.model import Model
 from wyedelta.verify.resistance import _circuit, rational_resistance

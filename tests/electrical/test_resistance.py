@@ -12,25 +12,15 @@ import pytest
 from hypothesis import given, settings, strategies
 
 import wyedelta as wd
+from tests.electrical.networks import extremes, meanings, sizes, small_signed
 from tests.public_data import cases
 from tests.sequences import decades, families, moderate, random_graph, random_update, seeds
 from wyedelta.verify.model import Model
 from wyedelta.verify.resistance import rational_resistance, resistances
 
-meanings = strategies.sampled_from(["conductance", "resistance"])
-sizes = strategies.integers(1, 14)
-
 
 def separator(graph):
     return wd.Resistance(graph, method="separator")
-
-
-def extremes(rng):
-    return rng.choice([1e-9, 1e-9, 1.0, 1e9, 1e9, 0.0]) * rng.uniform(1, 2)
-
-
-def small_signed(rng):
-    return float(rng.choice([-2, -1, -1, 1, 1, 2, 2, 3]))
 
 
 def follow(graph, seed, weight, count):

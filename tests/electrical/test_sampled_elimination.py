@@ -2,15 +2,11 @@ import numpy as np
 import pytest
 
 import wyedelta as wd
+from tests.electrical.networks import laplacian
 from tests.sequences import random_graph
 from wyedelta import _native
 
 TERMINALS = np.arange(8, dtype=np.int32)
-
-
-def laplacian(n, tails, heads, conductances):
-    incidence = np.eye(n)[tails] - np.eye(n)[heads]
-    return incidence.T * conductances @ incidence
 
 
 def schur(graph):

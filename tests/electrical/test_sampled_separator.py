@@ -10,9 +10,8 @@ from hypothesis import given, settings, strategies
 from scipy.linalg import eigvalsh
 
 import wyedelta as wd
-from benchmarks import workloads
-from tests.electrical.test_kron import weights
-from tests.electrical.test_schur_complement import follow
+from tests import workloads
+from tests.electrical.networks import follow, weights
 from tests.public_data import cases
 from tests.sequences import decades, families, moderate, random_graph, random_update, seeds
 from wyedelta.electrical import kron, separator

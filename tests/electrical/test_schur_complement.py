@@ -1,32 +1,22 @@
 """The exact dynamic Schur complement against exact fractions and against reducing afresh."""
 
 import copy
-import random
 
 import numpy as np
 import pytest
 from hypothesis import given, strategies
 
 import wyedelta as wd
-from tests.electrical.test_kron import assert_is_reduction, some_terminals, weights
-from tests.electrical.test_resistance import meanings, sizes, small_signed
-from tests.sequences import families, random_graph, random_update, seeds
-from wyedelta.verify.model import Model
+from tests.electrical.networks import (
+    assert_is_reduction,
+    follow,
+    meanings,
+    sizes,
+    small_signed,
+    weights,
+)
+from tests.sequences import families, random_graph, seeds
 from wyedelta.verify.schur import rational_reduction
-
-
-def follow(graph, seed, weight, count, eps=None):
-    """Yields the structure, and the graph and terminals it should have, after each step."""
-    rng, model, terminals = random.Random(seed), Model(graph), some_terminals(graph, seed, 3)
-    structure = wd.SchurComplement(graph, terminals, "separator", eps, seed=1)
-    for _ in range(count):
-        if rng.random() < 0.1:
-            terminals = list(dict.fromkeys([*terminals, v := rng.choice(list(model.vertices))]))
-            structure.add_terminal(v)
-        else:
-            model.update(update := random_update(model, rng, weight))
-            structure.apply([update])
-        yield structure, model, terminals
 
 
 @given(families, sizes, meanings, weights, seeds)

@@ -10,10 +10,9 @@ from hypothesis import given, settings, strategies
 from scipy import stats
 
 import wyedelta as wd
-from benchmarks import workloads
-from tests.electrical.test_certified_resistance import preferential
-from tests.electrical.test_sampled_elimination import laplacian
-from tests.public_data import cases, shared
+from tests import workloads
+from tests.electrical.networks import laplacian
+from tests.public_data import cases, data
 from tests.sequences import decades, families, random_graph, random_update, seeds
 from wyedelta import _native
 from wyedelta.electrical import walks
@@ -153,9 +152,9 @@ def test_published_cases(case):
 
 @pytest.mark.parametrize(("name", "span"), [("preferential", 0), ("preferential", 6), ("GrQc", 6)])
 def test_pairs_are_within_eps_with_a_fifth_of_the_vertices(name, span):
-    if name in workloads.FILES:
-        shared(f"data/{workloads.FILES[name]}")
-    edges = preferential(600, 2) if name == "preferential" else workloads.standard(name)
+    edges = (
+        workloads.preferential(600, 2) if name == "preferential" else workloads.standard(name, data)
+    )
     rng = random.Random(1)
     graph = conductors(*((u, v, decades(span)(rng)) for u, v in edges.tolist()))
     found, exact = wd.Resistance(graph, "walks", 0.1, seed=1), wd.Resistance(graph, "separator")
@@ -292,7 +291,7 @@ def test_answers_depend_on_the_seed_and_not_on_the_threads():
         wd.set_threads(threads)
         return wd.Resistance(graph, "walks", 0.3, seed=seed).query_many(range(30), range(1, 31))
 
-    graph = wd.Graph(preferential(400, 3))
+    graph = wd.Graph(workloads.preferential(400, 3))
     try:
         assert list(answers(1, 7)) == list(answers(3, 7)) != list(answers(3, 8))
     finally:

@@ -11,14 +11,11 @@ from hypothesis import given, strategies
 
 import wyedelta as wd
 from tests.public_data import cases, shared
-from tests.sequences import decades, families, moderate, random_graph, random_update, seeds
+from tests.sequences import families, lengths, random_graph, random_update, seeds
 from wyedelta.verify.distance import distances
 from wyedelta.verify.model import Model
 
 EXACT = ["search", "separator"]
-lengths = strategies.sampled_from(
-    [moderate, decades(24), lambda rng: 1.5, lambda rng: float(rng.randrange(3))]
-)
 
 
 def length_of(path, graph):

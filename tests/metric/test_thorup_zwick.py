@@ -9,8 +9,7 @@ import pytest
 from hypothesis import given, strategies
 
 import wyedelta as wd
-from tests.metric.test_distance_oracle import lengths
-from tests.sequences import families, random_graph, random_update, seeds
+from tests.sequences import families, lengths, random_graph, random_update, seeds
 from wyedelta.frameworks import Edges
 from wyedelta.metric import thorup_zwick
 from wyedelta.verify.distance import distances

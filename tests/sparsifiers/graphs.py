@@ -19,12 +19,6 @@ def complete(n, first=0):
     return np.column_stack(np.triu_indices(n, 1)) + first
 
 
-def grid(side):
-    cells = np.arange(side * side).reshape(side, side)
-    across = np.column_stack([cells[:, :-1].ravel(), cells[:, 1:].ravel()])
-    return np.vstack([across, np.column_stack([cells[:-1].ravel(), cells[1:].ravel()])])
-
-
 def churn(edges, count, seed=0):
     """Deletes `count` distinct edges and inserts half of them again."""
     chosen = np.random.default_rng(seed).permutation(edges)[:count].tolist()

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import wyedelta as wd
-from tests.sparsifiers.graphs import MAKERS, churn, complete, grid
+from tests.sparsifiers.graphs import MAKERS, churn, complete
+from tests.workloads import grid
 
 EDGES = np.vstack([complete(60), grid(12) + 59])
 

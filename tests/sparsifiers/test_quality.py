@@ -8,7 +8,8 @@ import pytest
 
 import wyedelta as wd
 from tests.public_data import shared
-from tests.sparsifiers.graphs import MAKERS, churn, complete, grid
+from tests.sparsifiers.graphs import MAKERS, churn, complete
+from tests.workloads import grid
 from wyedelta.sparsifiers.spectrum import exact_eigenvalue_range
 from wyedelta.verify import sparsifiers as verify
 from wyedelta.verify.sparsifiers import components, eigenvalue_range, stretches
