@@ -135,7 +135,12 @@ def test_real_grids_with_series_capacitors(name):
 def test_arrays_are_reduced_by_position():
     tails, heads, terminals = np.array([[0, 1, 2], [1, 2, 3], [3, 0, 2]], np.int32)
     network = reduce_arrays(4, tails, heads, np.array([1, 1, np.inf]), terminals)
-    assert [column.tolist() for column in network] == [[0, 1, 0], [0], [1], [0.5]]
+    assert [column.tolist() for column in (network.stands_for, *network.edges)] == [
+        [0, 1, 0],
+        [0],
+        [1],
+        [0.5],
+    ]
 
 
 @pytest.mark.parametrize(

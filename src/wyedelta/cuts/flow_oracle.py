@@ -20,9 +20,8 @@ from wyedelta.cuts.flow_tree import (
     TreeSparsifier,
 )
 from wyedelta.errors import InputError, InputTypeError, UnsupportedError
-from wyedelta.frameworks import Edges
 from wyedelta.graph import Graph
-from wyedelta.graph.arrays import EdgeArrays, Indices
+from wyedelta.graph.arrays import EdgeArrays, Edges, Indices
 from wyedelta.graph.graph import check_graph
 from wyedelta.graph.labels import Label
 from wyedelta.graph.weights import required_meaning

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from wyedelta import _native
-from wyedelta.frameworks import Edges, Incremental
-from wyedelta.graph.arrays import Indices
+from wyedelta.frameworks import Incremental
+from wyedelta.graph.arrays import Edges, Indices
 
 LARGEST_CAPACITY = 1e290  # so that no sum of capacities overflows
 _ROUNDING = 1e-11  # the relative room that bounds leave for the rounding of sums

@@ -12,7 +12,7 @@ import numpy as np
 from wyedelta import _native
 from wyedelta.errors import UnsupportedError, WyeDeltaError
 from wyedelta.graph import Graph
-from wyedelta.graph.arrays import EdgeArrays, Indices, Reals
+from wyedelta.graph.arrays import EdgeArrays, Edges
 from wyedelta.graph.weights import required_meaning
 from wyedelta.structure.dynamic import State, Structure
 from wyedelta.structure.rules import Rules
@@ -55,7 +55,7 @@ class GlobalCut(Structure[EngineType]):
         if self._stored:
             self._restore(self._stored_state)
         elif isinstance(engine, _native.LimitedCutEngine):
-            engine.feed(*graph.arrays[1:])
+            engine.feed(*graph.arrays.edges)
         engine.settle()
 
     def query(self) -> float:
@@ -107,7 +107,7 @@ def edge_state(name: str, columns: Sequence[np.ndarray]) -> dict[str, Any]:
     return {f"{name}.{part}": column for part, column in zip(parts, columns, strict=True)}
 
 
-def stored_edges(state: State, name: str, n: int) -> tuple[Indices, Indices, Reals]:
+def stored_edges(state: State, name: str, n: int) -> Edges:
     """What `edge_state` stored, checked."""
     weights = stored_array(state, f"{name}.weights", np.float64)
     tails, heads = (
@@ -116,4 +116,4 @@ def stored_edges(state: State, name: str, n: int) -> tuple[Indices, Indices, Rea
     )
     if not ((weights > 0) & (weights <= LARGEST_CAPACITY) & (tails != heads)).all():
         raise ValueError(f"its {name} holds a loop or a capacity out of range")
-    return tails, heads, weights
+    return Edges(tails, heads, weights)

@@ -15,7 +15,7 @@ from wyedelta.electrical.iterative import check_room
 from wyedelta.electrical.kron import TerminalNetwork
 from wyedelta.errors import NumericalError
 from wyedelta.graph import Graph
-from wyedelta.graph.arrays import Indices, Reals
+from wyedelta.graph.arrays import Edges, Indices, Reals
 from wyedelta.graph.weights import RESISTIVE, Meaning, conductances
 from wyedelta.support.memory import check_memory
 
@@ -73,7 +73,7 @@ def _reduce(
     )
     stands_for = first[terminal_to_kept].astype(np.int32)
     if len(kept) < 2:
-        return TerminalNetwork(stands_for, tails[:0], heads[:0], values[:0])
+        return TerminalNetwork(stands_for, Edges(tails[:0], heads[:0], values[:0]))
 
     kept, places = kept[np.argsort(first)], np.sort(first).astype(np.int32)
     tails, heads = vertex_to_node[tails], vertex_to_node[heads]
@@ -85,7 +85,7 @@ def _reduce(
     between = network[kept][:, kept].toarray() + np.maximum(through + through.T, 0) / 2
     _check_agreement(between, np.abs(through - through.T) + _NEXT_TO_NOTHING * joined)
     rows, columns = np.nonzero(np.triu(between, 1))
-    return TerminalNetwork(stands_for, places[rows], places[columns], between[rows, columns])
+    return TerminalNetwork(stands_for, Edges(places[rows], places[columns], between[rows, columns]))
 
 
 def _through_interior(interior: Any, coupling: Any) -> tuple[Reals, Any]:

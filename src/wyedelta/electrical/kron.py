@@ -15,7 +15,7 @@ from wyedelta.electrical.separator import electrical_rules, factor_error, sampli
 from wyedelta.electrical.vertex_values import VertexValues, all_values, is_labelled, named_values
 from wyedelta.errors import InputError, WyeDeltaError
 from wyedelta.graph import Graph
-from wyedelta.graph.arrays import EdgeArrays, Indices, Reals
+from wyedelta.graph.arrays import EdgeArrays, Edges, Indices, Reals
 from wyedelta.graph.graph import check_graph
 from wyedelta.graph.labels import Label, Labels
 from wyedelta.graph.weights import conductances, electrical_meaning
@@ -36,13 +36,16 @@ class TerminalNetwork(NamedTuple):
     """
 
     stands_for: Indices
-    tails: Indices
-    heads: Indices
-    conductances: Reals
+    edges: Edges  # with conductances for weights
+
+    @classmethod
+    def of(cls, result: tuple[Any, ...]) -> TerminalNetwork:
+        """What an engine's `reduced` returned. A native one gives the four arrays flat."""
+        return result if isinstance(result, cls) else cls(result[0], Edges(*result[1:]))
 
     def graph(self, terminals: list[Any], *, signed: bool) -> Graph:
         """The graph on the terminals that stay, given the labels of all."""
-        stands_for, tails, heads, values = self
+        stands_for, (tails, heads, values) = self
         stays = stands_for == np.arange(len(terminals))
         if not stays.all():
             terminals = [label for label, kept in zip(terminals, stays, strict=True) if kept]
@@ -66,7 +69,7 @@ def reduce_arrays(
     by their indices.
     """
     try:
-        return TerminalNetwork(*_eliminate(n, tails, heads, conductances, terminals).reduced())
+        return TerminalNetwork.of(_eliminate(n, tails, heads, conductances, terminals).reduced())
     except _native.Refusal as refusal:
         raise _error(refusal, Labels(range(n))) from None
 
@@ -173,7 +176,7 @@ def _sample(graph: Graph, terminals: Indices, eps: float, seed: int) -> Terminal
     labels, tails, heads, _ = graph.arrays
     edges, accuracy = (tails, heads, _conductances(graph)), sampling_accuracy(eps, seed)
     try:
-        return TerminalNetwork(*_native.approximate_schur(graph.n, *edges, terminals, accuracy))
+        return TerminalNetwork.of(_native.approximate_schur(graph.n, *edges, terminals, accuracy))
     except _native.Refusal as refusal:
         raise _error(refusal, labels) from None
 
@@ -217,7 +220,7 @@ def kron_reduce(
     electrical_rules(negative=g.signed).check(g, "kron_reduce")
     interior = _Interior(g, terminal_indices(g, terminals))
     if eps is None or (g.arrays.weights < 0).any():
-        eps, network = None, TerminalNetwork(*interior.call("reduced"))
+        eps, network = None, TerminalNetwork.of(interior.call("reduced"))
     else:
         network = _sample(g, interior.terminals, eps, seed)
     names = g.arrays.labels.take(interior.terminals)

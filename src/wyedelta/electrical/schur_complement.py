@@ -27,7 +27,7 @@ from wyedelta.graph.weights import RESISTIVE
 from wyedelta.structure.dynamic import State
 from wyedelta.support.progress import Progress, takes_progress
 
-# An engine has add_terminal, keep_terminals, terminals, and reduced for a TerminalNetwork's arrays.
+# An engine has add_terminal, keep_terminals, terminals, and reduced for `TerminalNetwork.of`.
 _Engine: TypeAlias = _native.SeparatorSchur | _native.SampledSeparator | WalkSchur | IterativeSchur
 
 
@@ -150,7 +150,7 @@ class SchurComplement(ElectricalStructure[_Engine]):
     def merged(self) -> dict[Any, Any]:
         """Terminals that a short circuit now joins to another, mapped to the one that stays."""
         with self._explaining():
-            return TerminalNetwork(*self._engine.reduced()).merged(self._names())
+            return TerminalNetwork.of(self._engine.reduced()).merged(self._names())
 
     def add_terminal(self, v: Label) -> None:
         """Makes a vertex of the graph a terminal, unless it is one already."""
@@ -161,7 +161,7 @@ class SchurComplement(ElectricalStructure[_Engine]):
     def reduced(self, *, progress: Progress | None = None) -> Graph:
         """The current Schur complement: a graph of conductances on the terminals."""
         with self._explaining():
-            network = TerminalNetwork(*self._engine.reduced())
+            network = TerminalNetwork.of(self._engine.reduced())
             return network.graph(self._names(), signed=self._signed)
 
     def _bookmark(self) -> Callable[[], None]:

@@ -73,11 +73,11 @@ class WalkSchur(_native.WalkSchur):
                 'eliminate in the free memory. Use method="separator" with eps.'
             ) from None
         count = len(network.stands_for)
-        if len(network.tails) <= 2 * count * math.log(count + 1) / self._sparsifier_eps**2:
+        if len(network.edges.tails) <= 2 * count * math.log(count + 1) / self._sparsifier_eps**2:
             return network
-        dense = Graph(EdgeArrays(Labels(range(count)), *network[1:]), weights_are="conductance")
+        dense = Graph(EdgeArrays(Labels(range(count)), *network.edges), weights_are="conductance")
         sparse = SpectralSparsifier(dense, self._sparsifier_eps, seed=self._seed).subgraph()
-        return TerminalNetwork(network.stands_for, *sparse.arrays[1:])
+        return TerminalNetwork(network.stands_for, sparse.arrays.edges)
 
 
 def walk_state(engine: WalkEngine) -> State:

@@ -15,9 +15,8 @@ import numpy as np
 
 from wyedelta import _native
 from wyedelta.errors import InputError
-from wyedelta.frameworks.incremental import Edges
 from wyedelta.graph import Graph, Log
-from wyedelta.graph.arrays import EdgeArrays, Indices
+from wyedelta.graph.arrays import EdgeArrays, Edges, Indices
 from wyedelta.graph.graph import check_graph
 from wyedelta.graph.labels import Labels
 from wyedelta.graph.log import ASK_WHOLE, Columns, columns_of, log_from_columns

@@ -18,37 +18,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wyedelta.errors import InputError
-from wyedelta.graph.arrays import Indices, Reals
+from wyedelta.graph.arrays import Edges, Indices
 from wyedelta.support.options import check_count
-
-
-class Edges(NamedTuple):
-    """Edges between whole numbers. Edge `i` joins `tails[i]` and `heads[i]`."""
-
-    tails: Indices
-    heads: Indices
-    weights: Reals
-
-    @classmethod
-    def of(cls, rows: ArrayLike) -> Edges:
-        """The edges given as rows `(u, v, weight)`."""
-        table = np.asarray(rows, np.float64)
-        if table.size and (table.ndim != 2 or table.shape[1] != 3):
-            raise InputError(f"The edges have shape {table.shape}. Give rows (u, v, weight).")
-        tails, heads, weights = table.reshape(-1, 3).T
-        return cls(tails.astype(np.int32), heads.astype(np.int32), weights.copy())
-
-    def ends(self) -> Indices:
-        """The vertices that have an edge, ascending."""
-        return np.union1d(self.tails, self.heads)
-
-    def take(self, chosen: np.ndarray | slice) -> Edges:
-        """The edges that a mask, an array of positions or a slice chooses."""
-        return Edges(self.tails[chosen], self.heads[chosen], self.weights[chosen])
-
-    def union(self, *others: Edges) -> Edges:
-        """These edges followed by the others."""
-        return Edges(*(np.concatenate(column) for column in zip(self, *others, strict=True)))
 
 
 class LocalSparsifier(Protocol):

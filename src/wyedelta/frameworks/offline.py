@@ -19,8 +19,7 @@ from numpy.typing import ArrayLike
 
 from wyedelta.errors import InputError, InputTypeError
 from wyedelta.frameworks.history import History, Sparsified
-from wyedelta.frameworks.incremental import Edges
-from wyedelta.graph.arrays import Indices, Reals
+from wyedelta.graph.arrays import Edges, Indices, Reals
 from wyedelta.support.options import check_count
 from wyedelta.support.progress import Progress, report, takes_progress
 

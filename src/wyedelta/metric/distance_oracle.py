@@ -17,8 +17,8 @@ from wyedelta.errors import (
     UnsupportedError,
     WyeDeltaError,
 )
-from wyedelta.frameworks.incremental import Edges
 from wyedelta.graph import Graph
+from wyedelta.graph.arrays import Edges
 from wyedelta.graph.graph import check_graph
 from wyedelta.graph.labels import Label
 from wyedelta.graph.weights import required_meaning

@@ -16,8 +16,8 @@ from numpy.typing import ArrayLike
 
 from wyedelta import _native
 from wyedelta.errors import TooLargeError
-from wyedelta.frameworks.incremental import Edges, Incremental, Stack, Steps, stacked
-from wyedelta.graph.arrays import Indices
+from wyedelta.frameworks.incremental import Incremental, Stack, Steps, stacked
+from wyedelta.graph.arrays import Edges, Indices
 from wyedelta.support.machine import memory_budget
 from wyedelta.support.options import check_at_least
 

@@ -13,7 +13,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from wyedelta.graph import Graph
-from wyedelta.graph.arrays import EdgeArrays, Indices
+from wyedelta.graph.arrays import EdgeArrays, Edges, Indices
 from wyedelta.graph.labels import Labels
 from wyedelta.graph.weights import Meaning
 from wyedelta.minors.network import Network, as_indices, groups
@@ -79,7 +79,7 @@ def contract(network: Network, edges: Indices, terminals: Indices) -> Contractio
     ends = sorted((u, v) for u, row in out.items() for v in row if network.directed or u < v)
     tails, heads = as_indices(as_indices(ends).reshape(-1, 2).T)
     lengths = np.array([out[u][v][0] for u, v in ends], np.float64)
-    small = Network(network.n, tails, heads, lengths, network.directed)
+    small = Network(network.n, Edges(tails, heads, lengths), network.directed)
     return Contraction(small, [_flattened(out[u][v][1]) for u, v in ends], vertex_to_host)
 
 

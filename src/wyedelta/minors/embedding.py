@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from wyedelta import _native
-from wyedelta.graph.arrays import Indices
+from wyedelta.graph.arrays import Edges, Indices
 from wyedelta.minors.network import Network, as_indices
 
 
@@ -27,4 +27,4 @@ def dart_origins(network: Network) -> Indices:
 def dart_to_face(rotation: Indices) -> Indices:
     """The face in the corner between each dart and the one before it."""
     darts = np.arange(len(rotation), dtype=np.int32)
-    return Network(len(darts), darts, rotation[darts ^ 1], np.ones(len(darts))).components()
+    return Network(len(darts), Edges(darts, rotation[darts ^ 1], np.ones(len(darts)))).components()

@@ -13,7 +13,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from wyedelta.graph.arrays import Indices, Reals
+from wyedelta.graph.arrays import Edges, Indices, Reals
 from wyedelta.minors.network import Network, as_indices
 
 _NOISE = 2.0**-47  # of the longest distance: a smaller weight is taken for 0
@@ -58,7 +58,7 @@ class HalfGrid:
     def _compact(
         self, tails: np.ndarray, heads: np.ndarray, marked: np.ndarray
     ) -> tuple[Network, Indices]:
-        sparse = Network(self._k**2, as_indices(tails), as_indices(heads), self._weights)
+        sparse = Network(self._k**2, Edges(as_indices(tails), as_indices(heads), self._weights))
         network, vertices = sparse.piece(np.arange(sparse.m))
         return network, as_indices(np.searchsorted(vertices, marked))
 

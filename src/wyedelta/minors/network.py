@@ -10,7 +10,7 @@ import numpy as np
 
 from wyedelta import _native
 from wyedelta.graph import Graph
-from wyedelta.graph.arrays import Indices, Integers, Reals
+from wyedelta.graph.arrays import Edges, Indices, Integers, Reals
 from wyedelta.support.memory import check_memory
 
 LARGEST_WEIGHT = 1e280  # so that no sum of weights overflows
@@ -56,18 +56,28 @@ class Pairs(NamedTuple):
 
 @dataclass(frozen=True)
 class Network:
-    """Edge `i` runs from vertex `tails[i]` to `heads[i]`, both below `n`."""
+    """Edges between vertices below `n`, and the static algorithms that the minors share."""
 
     n: int
-    tails: Indices
-    heads: Indices
-    weights: Reals
+    edges: Edges
     directed: bool = False
 
     @classmethod
     def of(cls, graph: Graph) -> Network:
         """The edges of a graph, on the positions of its vertices."""
-        return cls(graph.n, *graph.arrays[1:], graph.directed)
+        return cls(graph.n, graph.arrays.edges, graph.directed)
+
+    @property
+    def tails(self) -> Indices:
+        return self.edges.tails
+
+    @property
+    def heads(self) -> Indices:
+        return self.edges.heads
+
+    @property
+    def weights(self) -> Reals:
+        return self.edges.weights
 
     @property
     def m(self) -> int:
@@ -76,15 +86,25 @@ class Network:
 
     def only(self, edges: np.ndarray) -> Network:
         """Some of the edges, on the same vertices."""
-        return Network(
-            self.n, self.tails[edges], self.heads[edges], self.weights[edges], self.directed
-        )
+        return Network(self.n, self.edges.take(edges), self.directed)
+
+    def weighted(self, weight: float) -> Network:
+        """The same edges, all with this weight."""
+        edges = self.edges._replace(weights=np.full(self.m, weight, np.float64))
+        return Network(self.n, edges, self.directed)
+
+    def contracted(self, old_to_new: Indices) -> Network:
+        """The same edges, with their ends renumbered."""
+        edges = Edges(old_to_new[self.tails], old_to_new[self.heads], self.weights)
+        return Network(self.n, edges, self.directed)
 
     def piece(self, edges: np.ndarray) -> tuple[Network, Indices]:
         """Some of the edges on their own ends, and the number that each end had here."""
         vertices, ends = np.unique(np.r_[self.tails[edges], self.heads[edges]], return_inverse=True)
         tails, heads = as_indices(ends).reshape(2, -1)
-        return Network(len(vertices), tails, heads, self.weights[edges], self.directed), vertices
+        return Network(
+            len(vertices), Edges(tails, heads, self.weights[edges]), self.directed
+        ), vertices
 
     def distinct_edges(self) -> Indices:
         """The lightest of each set of parallel edges, without loops."""
@@ -155,13 +175,13 @@ class Network:
         inner = self._may_go(terminals, 2)[ends]
         edges = np.tile(np.arange(self.m, dtype=np.int32), 2)
         first, second = edges[inner][np.argsort(ends[inner])].reshape(-1, 2).T
-        edge_to_chain = Network(self.m, first, second, np.ones(len(first))).components()
+        edge_to_chain = Network(self.m, Edges(first, second, np.ones(len(first)))).components()
         lengths = np.bincount(edge_to_chain, self.weights).astype(np.float64)
         outer_chains = edge_to_chain[edges[~inner]]
         order = np.argsort(outer_chains, kind="stable")
         new_ends = np.zeros((2, len(lengths)), np.int32)  # A ring has no ends, and becomes a loop.
         new_ends[:, outer_chains[order[::2]]] = ends[~inner][order].reshape(-1, 2).T
-        return Network(self.n, new_ends[0], new_ends[1], lengths), edge_to_chain
+        return Network(self.n, Edges(new_ends[0], new_ends[1], lengths)), edge_to_chain
 
     def _spanner_paths(self, terminals: Indices, stretch: float) -> Indices:
         if stretch == 1:
@@ -170,7 +190,7 @@ class Network:
         return self.unite_paths(greedy_pairs(terminals, table, table, stretch, self.directed))
 
     def _arguments(self) -> tuple[int, Indices, Indices, Reals, bool]:
-        return self.n, self.tails, self.heads, self.weights, self.directed
+        return self.n, *self.edges, self.directed
 
 
 def greedy_pairs(

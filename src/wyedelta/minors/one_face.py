@@ -11,7 +11,7 @@ import numpy as np
 
 from wyedelta.errors import NoCommonFaceError
 from wyedelta.graph import Graph
-from wyedelta.graph.arrays import Indices
+from wyedelta.graph.arrays import Edges, Indices
 from wyedelta.graph.graph import check_graph
 from wyedelta.graph.labels import Label, Labels
 from wyedelta.minors.contraction import labelled
@@ -85,7 +85,7 @@ def planar_reduce(
             # A cut around a run of terminals is a dual path between the corners at its two ends.
             faces = dart_to_face(rotation)
             left, right = as_indices(faces[: 2 * network.m].reshape(-1, 2).T)
-            dual = Network(int(faces.max()) + 1, left, right, network.weights)
+            dual = Network(int(faces.max()) + 1, Edges(left, right, network.weights))
             grids = [HalfGrid(dual, faces[2 * spokes[circle]]).dual() for circle in circles]
         starts.append(_glued(network.n, grids, [face[circle] for circle in circles]))
     reducers = [Reducer(start, kept, ARITHMETIC[meaning]) for start in starts]
@@ -107,8 +107,8 @@ def _simple(network: Network, add_up: bool) -> Network:
         return network.only(network.distinct_edges())
     proper = network.only(network.tails != network.heads)
     low, high = np.minimum(proper.tails, proper.heads), np.maximum(proper.tails, proper.heads)
-    summed = Network(network.n, low, high, proper.weights).matrix().tocoo()
-    return Network(network.n, as_indices(summed.row), as_indices(summed.col), summed.data)
+    summed = Network(network.n, Edges(low, high, proper.weights)).matrix().tocoo()
+    return Network(network.n, Edges(as_indices(summed.row), as_indices(summed.col), summed.data))
 
 
 def _drawing_with_hub(network: Network, terminals: Indices) -> tuple[Indices, Indices]:
@@ -117,7 +117,7 @@ def _drawing_with_hub(network: Network, terminals: Indices) -> tuple[Indices, In
     k = len(terminals)
     tails = np.r_[network.tails, np.full(k, network.n, np.int32)]
     heads = np.r_[network.heads, terminals]
-    rotation = planar_rotation(Network(network.n + 1, tails, heads, np.ones(len(tails))))
+    rotation = planar_rotation(Network(network.n + 1, Edges(tails, heads, np.ones(len(tails)))))
     if rotation is None:
         reason = (
             "The graph is not planar"
@@ -143,7 +143,7 @@ def _glued(n: int, grids: list[tuple[Network, Indices]], terminals: list[Indices
         tails.append(old_to_new[grid.tails])
         heads.append(old_to_new[grid.heads])
         weights.append(grid.weights)
-    return Network(n, np.concatenate(tails), np.concatenate(heads), np.concatenate(weights))
+    return Network(n, Edges(np.concatenate(tails), np.concatenate(heads), np.concatenate(weights)))
 
 
 def _with_free_labels(labels: Labels, n: int) -> Labels:

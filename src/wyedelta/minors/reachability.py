@@ -11,7 +11,7 @@ import numpy as np
 from wyedelta import _native
 from wyedelta.errors import InputError, InputTypeError, UnsupportedError
 from wyedelta.graph import Graph
-from wyedelta.graph.arrays import Indices
+from wyedelta.graph.arrays import Edges, Indices
 from wyedelta.graph.graph import check_graph
 from wyedelta.graph.labels import Label, Labels
 from wyedelta.minors.contraction import branch_sets, contract, labelled
@@ -88,13 +88,13 @@ def reachability_minor(
         wanted = Pairs.listed(*component[listed].T)
 
     owner = _owners(network, component, kept)
-    quotient = replace(network, tails=owner[network.tails], heads=owner[network.heads])
+    quotient = network.contracted(owner)
     between = _arcs_between(network, component, wanted)
     needed = kept if listed is None else listed.ravel()
     in_use = component[np.r_[needed, network.tails[between]]]
     within = _arcs_within(quotient, component, kept[np.isin(component[kept], in_use)])
     minor = contract(quotient, np.r_[between, within], kept)
-    unit = replace(minor.network, weights=np.ones(minor.network.m))
+    unit = minor.network.weighted(1)
     small, hosts = labelled(unit, kept, labels, None)
     return ReachabilityMinor(
         graph=small,
@@ -107,7 +107,7 @@ def reachability_minor(
 
 
 def _unweighted(graph: Graph) -> Network:
-    return replace(Network.of(graph), weights=np.ones(graph.m))
+    return Network.of(graph).weighted(1)
 
 
 def _pair_indices(labels: Labels, terminals: Indices, pairs: Any) -> Indices:
@@ -144,10 +144,10 @@ def _owners(network: Network, component: Indices, terminals: Indices) -> Indices
 
 def _arcs_between(network: Network, component: Indices, pairs: Pairs) -> Indices:
     """Arcs between strong components that connect the pairs, and of which none can be spared."""
-    acyclic = replace(network, tails=component[network.tails], heads=component[network.heads])
+    acyclic = network.contracted(component)
     arcs = acyclic.distinct_edges()
     # With length 0 every path is a shortest one, so each pair adds as few arcs as it can.
-    arcs = arcs[replace(acyclic.only(arcs), weights=np.zeros(len(arcs))).unite_paths(pairs)]
+    arcs = arcs[acyclic.only(arcs).weighted(0).unite_paths(pairs)]
     union, vertices = acyclic.piece(arcs)
     old_to_new = np.full(network.n, -1, np.int32)
     old_to_new[vertices] = np.arange(union.n)
@@ -171,5 +171,5 @@ def _arcs_within(quotient: Network, component: Indices, terminals: Indices) -> I
     root[component[terminals]] = terminals
     pairs = Pairs.listed(root[component[terminals]], terminals)
     forward = quotient.only(arcs)
-    backward = replace(forward, tails=forward.heads, heads=forward.tails)
+    backward = replace(forward, edges=Edges(forward.heads, forward.tails, forward.weights))
     return as_indices(arcs[np.union1d(forward.unite_paths(pairs), backward.unite_paths(pairs))])

@@ -12,7 +12,7 @@ from itertools import combinations
 
 import numpy as np
 
-from wyedelta.graph.arrays import Indices
+from wyedelta.graph.arrays import Edges, Indices
 from wyedelta.minors.network import LARGEST_WEIGHT, Network, as_indices
 from wyedelta.minors.rules import Arithmetic
 
@@ -48,7 +48,7 @@ class Reducer:
         ends = sorted((u, v) for u, row in self._rows.items() for v in row if u < v)
         weights = np.array([self._rows[u][v] for u, v in ends], np.float64)
         tails, heads = as_indices(as_indices(ends).reshape(-1, 2).T)
-        return Network(self._n, tails, heads, weights)
+        return Network(self._n, Edges(tails, heads, weights))
 
     def remove_low_degrees(self, most: int = 3, corners: list[int] | None = None) -> set[int]:
         """Removes non-terminals with up to `most` neighbours, and returns the others touched.

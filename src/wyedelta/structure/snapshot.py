@@ -28,7 +28,7 @@ import numpy as np
 from wyedelta import __version__, _native
 from wyedelta.errors import FormatError, InputError
 from wyedelta.graph import Graph
-from wyedelta.graph.arrays import EdgeArrays, Indices, Integers, Reals
+from wyedelta.graph.arrays import EdgeArrays, Edges, Integers
 from wyedelta.graph.labels import Labels, plain
 from wyedelta.io.atomic import atomic_write, explaining_os_errors
 from wyedelta.io.tables.text import path_name
@@ -164,7 +164,7 @@ def stored_array(
 
 def stored_arrivals(
     state: Mapping[str, np.ndarray], name: str, graph: Graph, merge: np.ufunc
-) -> tuple[Indices, Indices, Reals]:
+) -> Edges:
     """Edges in order of arrival, with weights under `name`, that together make up the graph.
 
     `merge` is how parallel edges combine: `np.add` or `np.minimum`.
@@ -184,7 +184,7 @@ def stored_arrivals(
     merged[:, edge_to_pair[ends[0] == ends[1]]] = 0  # Loops do not count.
     if not np.allclose(merged[0], merged[1], rtol=1e-9, atol=0):
         raise ValueError("its order of arrival is for other edges than its graph has")
-    return tails, heads, weights
+    return Edges(tails, heads, weights)
 
 
 def _is_label(value: Any) -> bool:

@@ -97,7 +97,7 @@ def spectral_range(original: Graph, reduced: Graph) -> tuple[float, float]:
         for first in range(0, len(exact), 16):
             some = slice(first, first + 16)
             exact[:, some] -= coupling.T @ factor.solve(coupling[:, some].toarray())
-    claimed = _laplacian(reduced.n, *reduced.arrays[1:])[free][:, free].toarray()
+    claimed = _laplacian(reduced.n, *reduced.arrays.edges)[free][:, free].toarray()
     ratios = eigvalsh(claimed, exact)
     return float(ratios[0]), float(ratios[-1])
 

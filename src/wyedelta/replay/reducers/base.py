@@ -8,8 +8,8 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from wyedelta import _native
-from wyedelta.frameworks import Edges, History, Sparsified
-from wyedelta.graph.arrays import Indices, Reals
+from wyedelta.frameworks import History, Sparsified
+from wyedelta.graph.arrays import Edges, Indices, Reals
 from wyedelta.structure.rules import Rules
 
 _SPARE_SET_UP = 1_200_000  # vertices and edges that may be set up just to balance the workers

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from wyedelta import _native
-from wyedelta.frameworks import Edges, History, Sparsified, halving
+from wyedelta.frameworks import History, Sparsified, halving
 from wyedelta.graph import Graph
-from wyedelta.graph.arrays import Indices, Reals
+from wyedelta.graph.arrays import Edges, Indices, Reals
 from wyedelta.replay.reducers.base import Reducer, from_native, task_count
 from wyedelta.structure.rules import Rules
 

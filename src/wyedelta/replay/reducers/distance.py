@@ -8,9 +8,9 @@ import numpy as np
 
 from wyedelta import _native
 from wyedelta.errors import TooLargeError
-from wyedelta.frameworks import Edges, History, Sparsified
+from wyedelta.frameworks import History, Sparsified
 from wyedelta.graph import Graph
-from wyedelta.graph.arrays import EdgeArrays, Indices, Reals
+from wyedelta.graph.arrays import EdgeArrays, Edges, Indices, Reals
 from wyedelta.graph.labels import Labels
 from wyedelta.graph.weights import required_meaning
 from wyedelta.metric.distance_oracle import EXACT_RULES, DistanceOracle

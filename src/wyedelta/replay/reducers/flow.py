@@ -7,9 +7,9 @@ import numpy as np
 from wyedelta import _native
 from wyedelta.cuts.flow_oracle import EXACT_RULES, FlowOracle
 from wyedelta.cuts.flow_tree import TreeSparsifier
-from wyedelta.frameworks import Edges, History, Sparsified
+from wyedelta.frameworks import History, Sparsified
 from wyedelta.graph import Graph
-from wyedelta.graph.arrays import Indices, Reals
+from wyedelta.graph.arrays import Edges, Indices, Reals
 from wyedelta.graph.weights import required_meaning
 from wyedelta.replay.reducers.base import (
     Reducer,

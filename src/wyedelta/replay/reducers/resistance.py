@@ -8,9 +8,9 @@ from wyedelta.electrical.kron import reduce_arrays
 from wyedelta.electrical.resistance import Resistance
 from wyedelta.electrical.separator import electrical_rules
 from wyedelta.errors import TooLargeError
-from wyedelta.frameworks import Edges, History, Sparsified
+from wyedelta.frameworks import History, Sparsified
 from wyedelta.graph import Graph
-from wyedelta.graph.arrays import Indices, Reals
+from wyedelta.graph.arrays import Edges, Indices, Reals
 from wyedelta.graph.weights import RESISTIVE, conductances, electrical_meaning
 from wyedelta.replay.reducers.base import Reducer, middle_pattern
 
@@ -38,7 +38,7 @@ class Resistances(Reducer):
         n = 1 + max(int(vertices.max(initial=0)) for vertices in (*edges[:2], terminals))
         values = conductances(edges.weights, self.meaning)
         try:
-            stands_for, tails, heads, values = reduce_arrays(n, *edges[:2], values, terminals)
+            stands_for, (tails, heads, values) = reduce_arrays(n, *edges[:2], values, terminals)
         except TooLargeError:
             return edges
         small = Edges(terminals[tails], terminals[heads], values)
