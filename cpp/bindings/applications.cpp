@@ -6,30 +6,16 @@
 #include "applications/outage_pairs.hpp"
 #include "applications/partners.hpp"
 #include "applications/small_cuts.hpp"
-#include "bindings/bindings.hpp"
+#include "bindings/conversions.hpp"
 #include "electrical/factor/biharmonic.hpp"
 #include "electrical/factor/selected_inverse.hpp"
 
 namespace wyedelta {
 namespace {
 
-void require(bool holds) {
-  if (!holds) throw std::invalid_argument("an index or an array's length is out of range");
-}
-
-std::span<const std::int32_t> below(const InArray<std::int32_t>& indices, std::int32_t end) {
-  for (const std::int32_t index : as_span(indices)) require(index >= 0 && index < end);
-  return as_span(indices);
-}
-
 std::span<const double> sized(const InArray<double>& values, std::size_t size) {
   require(values.size() == size);
   return as_span(values);
-}
-
-template <class... Vectors>
-auto as_arrays(Vectors&... vectors) {
-  return std::tuple(as_array(std::move(vectors))...);
 }
 
 void bind_network(nb::module_& m) {

@@ -2,36 +2,19 @@
 #include <nanobind/stl/shared_ptr.h>
 #include <nanobind/stl/tuple.h>
 
-#include <algorithm>
-#include <stdexcept>
+#include <limits>
 
-#include "bindings/bindings.hpp"
-#include "cuts/flow/flow_floor.hpp"
+#include "bindings/conversions.hpp"
 #include "cuts/flow/flow_tree.hpp"
+#include "cuts/flow/lower_bounds.hpp"
 #include "cuts/flow/max_flow.hpp"
 
 namespace wyedelta::flow {
 namespace {
 
-std::vector<Link> as_links(InArray<Vertex> tails, InArray<Vertex> heads, InArray<double> weights) {
-  if (tails.size() != weights.size() || heads.size() != weights.size()) {
-    throw std::invalid_argument("the columns of the edges differ in length");
-  }
-  std::vector<Link> links(weights.size());
-  for (std::size_t i = 0; i < links.size(); ++i) {
-    links[i] = {tails(i), heads(i), weights(i)};
-    if (tails(i) < 0 || heads(i) < 0) throw std::invalid_argument("a vertex is negative");
-  }
-  return links;
-}
-
-auto as_columns(const std::vector<Link>& links) {
-  const auto column = [&]<class T>(T Link::* field) {
-    std::vector<T> values(links.size());
-    std::ranges::transform(links, values.begin(), field);
-    return as_array(std::move(values));
-  };
-  return std::tuple(column(&Link::u), column(&Link::v), column(&Link::capacity));
+std::vector<WeightedEdge> as_links(InArray<Vertex> tails, InArray<Vertex> heads,
+                                   InArray<double> weights) {
+  return edge_rows(std::numeric_limits<Vertex>::max(), tails, heads, weights);
 }
 
 void bind_exact(nb::module_& m) {
@@ -54,7 +37,7 @@ void bind_tree(nb::module_& m) {
           "__init__",
           [](FlowTree* self, std::shared_ptr<FlowTree> below, InArray<Vertex> tails,
              InArray<Vertex> heads, InArray<double> weights) {
-            const std::vector<Link> links = as_links(tails, heads, weights);
+            const std::vector<WeightedEdge> links = as_links(tails, heads, weights);
             const nb::gil_scoped_release release;
             below ? new (self) FlowTree(below, links) : new (self) FlowTree(links);
           },
@@ -64,7 +47,7 @@ void bind_tree(nb::module_& m) {
       .def("flow", &FlowTree::flow)
       .def("root_paths",
            [](const FlowTree& self, InArray<Vertex> terminals) {
-             return as_columns(self.extract(as_span(terminals)));
+             return edge_columns(self.extract(as_span(terminals)));
            })
       .def("cut_capacity",
            [](const FlowTree& self, InArray<Vertex> vertices) {
@@ -81,22 +64,22 @@ void bind_tree(nb::module_& m) {
            [](const FlowTree& self, Vertex n) { return as_array(self.sparsest_side(n)); })
       .def("listed", [](const FlowTree& self, Vertex n) {
         Hierarchy tree = self.listed(n);
-        return std::tuple(as_array(std::move(tree.parents)), as_array(std::move(tree.capacities)));
+        return as_arrays(tree.parents, tree.capacities);
       });
 
-  nb::class_<FlowFloor>(m, "FlowFloor")
+  nb::class_<FlowLowerBounds>(m, "FlowLowerBounds")
       .def("__init__",
-           [](FlowFloor* self, InArray<Vertex> tails, InArray<Vertex> heads,
+           [](FlowLowerBounds* self, InArray<Vertex> tails, InArray<Vertex> heads,
               InArray<double> weights) {
-             const std::vector<Link> links = as_links(tails, heads, weights);
-             without_gil([&] { new (self) FlowFloor(links); });
+             const std::vector<WeightedEdge> links = as_links(tails, heads, weights);
+             without_gil([&] { new (self) FlowLowerBounds(links); });
            })
       .def("insert",
-           [](FlowFloor& self, InArray<Vertex> tails, InArray<Vertex> heads,
+           [](FlowLowerBounds& self, InArray<Vertex> tails, InArray<Vertex> heads,
               InArray<double> weights) {
-             for (const Link& link : as_links(tails, heads, weights)) self.insert(link);
+             for (const WeightedEdge& link : as_links(tails, heads, weights)) self.insert(link);
            })
-      .def("flow", &FlowFloor::flow);
+      .def("flow", &FlowLowerBounds::flow);
 }
 
 const Bindings bindings([](nb::module_& m) {

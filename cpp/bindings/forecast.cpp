@@ -3,10 +3,7 @@
 
 #include <nanobind/stl/pair.h>
 
-#include <algorithm>
-#include <stdexcept>
-
-#include "bindings/bindings.hpp"
+#include "bindings/conversions.hpp"
 #include "separator/dissection.hpp"
 
 namespace wyedelta {
@@ -17,13 +14,9 @@ struct Pattern {
 };
 
 void construct(Pattern* self, Vertex n, InArray<Vertex> tails, InArray<Vertex> heads) {
-  const auto known = [&](Vertex v) { return v >= 0 && v < n; };
-  if (n < 0 || tails.size() != heads.size() || !std::ranges::all_of(as_span(tails), known) ||
-      !std::ranges::all_of(as_span(heads), known)) {
-    throw std::invalid_argument("an edge has an endpoint out of range");
-  }
+  require(tails.size() == heads.size());
   new (self)
-      Pattern{without_gil([&] { return simple_pattern(n, as_span(tails), as_span(heads)); })};
+      Pattern{without_gil([&] { return simple_pattern(n, below(tails, n), below(heads, n)); })};
 }
 
 auto forecast(const Pattern& self) {

@@ -4,7 +4,7 @@
 
 #include <stdexcept>
 
-#include "bindings/electrical.hpp"
+#include "bindings/iterative.hpp"
 #include "electrical/local/engine.hpp"
 
 namespace wyedelta {
@@ -73,11 +73,11 @@ auto sampled_schur(Vertex n, InArray<Vertex> tails, InArray<Vertex> heads,
       !std::ranges::all_of(as_span(conductances), finite)) {
     throw std::invalid_argument("a vertex, conductance or count is out of range");
   }
-  std::vector<Conductor> edges(tails.size());
+  std::vector<WeightedEdge> edges(tails.size());
   for (std::size_t i = 0; i < edges.size(); ++i) edges[i] = {tails(i), heads(i), conductances(i)};
   const SamplingPlan plan{
       .terminals = as_span(terminals), .samples = samples, .keep_columns = false, .seed = seed};
-  return as_columns(without_gil([&] { return eliminate_by_sampling(n, edges, plan).remainder; }));
+  return edge_columns(without_gil([&] { return eliminate_by_sampling(n, edges, plan).remainder; }));
 }
 
 const Bindings bindings([](nb::module_& m) {

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "bindings/bindings.hpp"
+#include "bindings/conversions.hpp"
 #include "electrical/exact/engine.hpp"
 #include "electrical/exact/root_paths.hpp"
 #include "io/grid_text.hpp"
@@ -12,10 +12,6 @@
 
 namespace wyedelta {
 namespace {
-
-void require(bool holds, const char* rule) {
-  if (!holds) throw std::invalid_argument(rule);
-}
 
 OutArray<Vertex> order_of_raster(InArray<Vertex> cells, std::int32_t columns, Vertex n,
                                  bool corners) {

@@ -1,7 +1,7 @@
 // Distances: the exact engine, and the parts of the Thorup-Zwick oracle.
 #include <nanobind/stl/tuple.h>
 
-#include "bindings/bindings.hpp"
+#include "bindings/conversions.hpp"
 #include "metric/bunches.hpp"
 #include "metric/distance_engine.hpp"
 
@@ -41,14 +41,12 @@ void bind_bunches(nb::module_& m) {
           nb::call_guard<nb::gil_scoped_release>())
       .def_prop_ro("fraction", [](const OwningBunches& self) { return self.bunches.fraction(); })
       .def("extract", [](const OwningBunches& self, InArray<Vertex> terminals) {
-        EdgeColumns edges = self.bunches.extract(as_span(terminals));
-        return std::tuple(as_array(std::move(edges.tails)), as_array(std::move(edges.heads)),
-                          as_array(std::move(edges.lengths)));
+        return edge_columns(self.bunches.extract(as_span(terminals)));
       });
 
   m.def("distance_among", [](InArray<Vertex> tails, InArray<Vertex> heads, InArray<double> lengths,
                              Vertex s, Vertex t) {
-    const EdgeSpans edges{as_span(tails), as_span(heads), as_span(lengths)};
+    const EdgeColumns edges{as_span(tails), as_span(heads), as_span(lengths)};
     return without_gil([&] { return distance_among(edges, s, t); });
   });
   m.def("search_path", [](Engine& engine, Vertex s, Vertex t) {

@@ -2,59 +2,27 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
-#include <stdexcept>
-
-#include "bindings/bindings.hpp"
+#include "bindings/conversions.hpp"
 #include "cuts/mincut/bounded_engines.hpp"
 
 namespace wyedelta::mincut {
 namespace {
 
-template <class Work>
-auto use(Engine& engine, Work&& work) {
-  return without_gil([&] { return engine.use(work); });
-}
-
-template <class Row, class... Fields>
-auto columns(const std::vector<Row>& rows, Fields Row::*... fields) {
-  const auto column = [&]<class T>(T Row::* field) {
-    std::vector<T> values(rows.size());
-    for (std::size_t i = 0; i < rows.size(); ++i) values[i] = rows[i].*field;
-    return as_array(std::move(values));
-  };
-  return std::tuple(column(fields)...);
-}
-
-auto edge_columns(const std::vector<WeightedEdge>& edges) {
-  return columns(edges, &WeightedEdge::u, &WeightedEdge::v, &WeightedEdge::weight);
-}
-
-template <class Row, class... Reals>
-std::vector<Row> rows(const Engine& engine, InArray<Vertex> tails, InArray<Vertex> heads,
-                      Reals... reals) {
-  if (heads.size() != tails.size() || ((reals.size() != tails.size()) || ...)) {
-    throw std::invalid_argument("the edge arrays differ in length");
-  }
-  std::vector<Row> result(tails.size());
-  for (std::size_t i = 0; i < result.size(); ++i) {
-    engine.check_vertex(tails(i));
-    engine.check_vertex(heads(i));
-    result[i] = {tails(i), heads(i), reals(i)...};
-  }
-  return result;
-}
-
 void bind_questions(nb::module_& m) {
   nb::class_<CutEngine, Engine>(m, "CutEngine")
       .def("settle", [](CutEngine& self) { without_gil([&] { self.query_whole(); }); })
-      .def("side", [](CutEngine& self) { return as_array(use(self, [&] { return self.side(); })); })
-      .def("prefer", [](CutEngine& self,
-                        InArray<Vertex> side) { use(self, [&] { self.prefer(as_span(side)); }); })
-      .def(
-          "cut_edges",
-          [](CutEngine& self) { return edge_columns(use(self, [&] { return self.cut_edges(); })); })
+      .def("side",
+           [](CutEngine& self) { return as_array(released(self, [&] { return self.side(); })); })
+      .def("prefer",
+           [](CutEngine& self, InArray<Vertex> side) {
+             released(self, [&] { self.prefer(as_span(side)); });
+           })
+      .def("cut_edges",
+           [](CutEngine& self) {
+             return edge_columns(released(self, [&] { return self.cut_edges(); }));
+           })
       .def("cactus", [](CutEngine& self) {
-        Cactus cactus = use(self, [&] { return self.cactus(); });
+        Cactus cactus = released(self, [&] { return self.cactus(); });
         return std::tuple(cactus.node_count, as_array(std::move(cactus.vertex_to_node)),
                           as_array(std::move(cactus.cycle_nodes)),
                           as_array(std::move(cactus.cycle_starts)));
@@ -79,12 +47,13 @@ const Bindings bindings([](nb::module_& m) {
       .def(
           "feed",
           [](Limited& self, InArray<Vertex> tails, InArray<Vertex> heads, InArray<double> weights) {
-            use(self, [&] { self.feed(rows<WeightedEdge>(self, tails, heads, weights)); });
+            released(self, [&] { self.feed(edge_rows(self.graph().n(), tails, heads, weights)); });
           })
       .def("certificate", [](const Limited& self) { return edge_columns(self.certificate()); })
       .def("set_certificate", [](Limited& self, InArray<Vertex> tails, InArray<Vertex> heads,
                                  InArray<double> weights) {
-        use(self, [&] { self.set_certificate(rows<WeightedEdge>(self, tails, heads, weights)); });
+        released(self,
+                 [&] { self.set_certificate(edge_rows(self.graph().n(), tails, heads, weights)); });
       });
 
   using Streaming = StreamingCutEngine;
@@ -97,12 +66,12 @@ const Bindings bindings([](nb::module_& m) {
           [](Streaming& self, std::uint64_t state) { self.random.state = state; })
       .def("reservoir",
            [](const Streaming& self) {
-             return columns(self.reservoir, &SampledEdge::u, &SampledEdge::v, &SampledEdge::weight,
-                            &SampledEdge::dither);
+             return std::tuple_cat(edge_columns(self.reservoir),
+                                   std::tuple(column(self.reservoir, &SampledEdge::dither)));
            })
       .def("set_reservoir", [](Streaming& self, InArray<Vertex> tails, InArray<Vertex> heads,
                                InArray<double> weights, InArray<double> dithers) {
-        self.reservoir = rows<SampledEdge>(self, tails, heads, weights, dithers);
+        self.reservoir = edge_rows<SampledEdge>(self.graph().n(), tails, heads, weights, dithers);
       });
 });
 

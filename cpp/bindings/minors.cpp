@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "bindings/bindings.hpp"
+#include "bindings/conversions.hpp"
 #include "minors/greedy_spanner.hpp"
 #include "minors/minimal_preserver.hpp"
 #include "minors/path_cover.hpp"
@@ -16,13 +16,6 @@ namespace {
 using Vertices = InArray<Vertex>;
 using Offsets = InArray<std::int64_t>;
 
-std::span<const Vertex> checked(const Vertices& vertices, Vertex n) {
-  if (n < 0 || std::ranges::any_of(as_span(vertices), [&](Vertex v) { return v < 0 || v >= n; })) {
-    throw std::invalid_argument("a vertex is out of range");
-  }
-  return as_span(vertices);
-}
-
 EdgeList edge_list(Vertex n, const Vertices& tails, const Vertices& heads,
                    std::span<const double> lengths = {}) {
   const auto fits = [](double length) { return length >= 0 && length <= 1e295; };
@@ -30,7 +23,7 @@ EdgeList edge_list(Vertex n, const Vertices& tails, const Vertices& heads,
       (!lengths.empty() && lengths.size() != tails.size()) || !std::ranges::all_of(lengths, fits)) {
     throw std::invalid_argument("the edge arrays differ in size, or a length is out of range");
   }
-  return {n, checked(tails, n), checked(heads, n), lengths};
+  return {{below(tails, n), below(heads, n), lengths}, n};
 }
 
 Pairs pair_list(Vertex n, const Vertices& sources, const Vertices& targets, const Offsets& starts,
@@ -40,14 +33,14 @@ Pairs pair_list(Vertex n, const Vertices& sources, const Vertices& targets, cons
     fits = 0 <= starts(i) && starts(i) <= stops(i) && stops(i) <= std::int64_t(targets.size());
   }
   if (!fits) throw std::invalid_argument("a range of targets is out of bounds");
-  return {checked(sources, n), checked(targets, n), as_span(starts), as_span(stops)};
+  return {below(sources, n), below(targets, n), as_span(starts), as_span(stops)};
 }
 
 const Bindings bindings([](nb::module_& m) {
   m.def("distance_table", [](Vertex n, Vertices tails, Vertices heads, InArray<double> lengths,
                              bool directed, Vertices sources, Vertices targets) {
     const EdgeList edges = edge_list(n, tails, heads, as_span(lengths));
-    const auto from = checked(sources, n), to = checked(targets, n);
+    const auto from = below(sources, n), to = below(targets, n);
     return as_array(without_gil([&] { return distance_table(edges, directed, from, to); }));
   });
   m.def("unite_paths",

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "bindings/bindings.hpp"
+#include "bindings/conversions.hpp"
 #include "offline/edge_connectivity.hpp"
 #include "offline/elimination.hpp"
 #include "offline/spanning_forest.hpp"
@@ -39,7 +39,7 @@ struct Reader {
     if (tails.size() != weights.size() || heads.size() != weights.size()) {
       throw std::invalid_argument("the columns of the edges differ in length");
     }
-    std::vector<decltype(finish(Link{}, 0))> result;
+    std::vector<decltype(finish(WeightedEdge{}, 0))> result;
     result.reserve(weights.size());
     for (std::size_t i = 0; i < weights.size(); ++i) {
       if (std::isnan(weights(i))) throw std::invalid_argument("a weight is not a number");
@@ -49,31 +49,20 @@ struct Reader {
     return result;
   }
 
-  std::vector<Link> links(const LinkColumns& columns) {
-    return items(columns, [](Link link, std::size_t) { return link; });
+  std::vector<WeightedEdge> links(const LinkColumns& columns) {
+    return items(columns, [](WeightedEdge link, std::size_t) { return link; });
   }
 
   std::vector<Span> spans(const LinkColumns& columns, const Times& born, const Times& died) {
     if (born.size() != std::get<0>(columns).size() || died.size() != born.size()) {
       throw std::invalid_argument("each edge needs two times");
     }
-    return items(columns, [&](Link link, std::size_t i) { return Span{link, born(i), died(i)}; });
+    return items(columns,
+                 [&](WeightedEdge link, std::size_t i) { return Span{link, born(i), died(i)}; });
   }
 
   Vertex n = 0;
 };
-
-template <class Item, class Owner, class T>
-OutArray<T> column(const std::vector<Item>& items, T Owner::* field) {
-  std::vector<T> values(items.size());
-  std::ranges::transform(items, values.begin(), field);
-  return as_array(std::move(values));
-}
-
-template <class Item>
-auto link_columns(const std::vector<Item>& items) {
-  return std::tuple(column(items, &Link::u), column(items, &Link::v), column(items, &Link::weight));
-}
 
 // Binds sparsify(n, links, terminals, options...).
 template <class... Options>
@@ -81,18 +70,18 @@ auto sparsifier(auto sparsify) {
   return [sparsify](const LinkColumns& edges, Vertices terminals, Options... options) {
     Sparsified result = without_gil([&] {
       Reader reader;
-      std::vector<Link> links = reader.links(edges);
+      std::vector<WeightedEdge> links = reader.links(edges);
       const auto kept = reader.vertices(terminals);
       return sparsify(reader.n, std::move(links), kept, options...);
     });
-    return std::tuple(link_columns(result.links), as_array(std::move(result.stand_ins)),
+    return std::tuple(edge_columns(result.links), as_array(std::move(result.stand_ins)),
                       result.offset);
   };
 }
 
 auto recorded(const Recorder& recorder) {
   const std::vector<Span> spans = recorder.spans();
-  return std::tuple(link_columns(spans), column(spans, &Span::born), column(spans, &Span::died),
+  return std::tuple(edge_columns(spans), column(spans, &Span::born), column(spans, &Span::died),
                     as_array(std::vector(recorder.asked())));
 }
 

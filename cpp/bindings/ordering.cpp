@@ -4,16 +4,12 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "bindings/bindings.hpp"
+#include "bindings/conversions.hpp"
 #include "separator/dissection.hpp"
 #include "separator/elimination_cost.hpp"
 
 namespace wyedelta {
 namespace {
-
-void require(bool holds, const char* rule) {
-  if (!holds) throw std::invalid_argument(rule);
-}
 
 Csr checked_pattern(const InArray<std::int64_t>& offset_array,
                     const InArray<Vertex>& target_array) {

@@ -8,22 +8,15 @@ namespace {
 
 using Self = SampledSeparator;
 
-template <class Work>
-auto at_length(Self& self, Work&& work) {
-  return without_gil([&] { return self.use(work); });
-}
-
 void construct(Self* self, DynamicGraph& store, bool resistive, const Accuracy& accuracy,
                InArray<Vertex> order, InArray<Vertex> terminals) {
-  new (self)
-      Self(std::move(store), resistive, accuracy, {order.data(), order.data() + order.size()},
-           {terminals.data(), terminals.data() + terminals.size()});
+  new (self) Self(std::move(store), resistive, accuracy, copied(order), copied(terminals));
 }
 
 auto reduce_once(Vertex n, InArray<Vertex> tails, InArray<Vertex> heads,
                  InArray<double> conductances, InArray<Vertex> terminals,
                  const Accuracy& accuracy) {
-  const std::vector<Conductor> edges = checked_conductors(n, tails, heads, conductances);
+  const std::vector<WeightedEdge> edges = checked_conductors(n, tails, heads, conductances);
   check_terminals(n, terminals);
   return as_arrays(without_gil([&] {
     return tidy_network(terminals.size(),
@@ -42,11 +35,11 @@ const Bindings bindings([](nb::module_& m) {
       .def("terminals",
            [](Self& self) { return as_array(self.use([&] { return self.terminals(); })); })
       .def("order",
-           [](Self& self) { return as_array(at_length(self, [&] { return self.order(); })); })
+           [](Self& self) { return as_array(released(self, [&] { return self.order(); })); })
       .def("stored_bytes", [](Self& self) { return self.use([&] { return self.stored_bytes(); }); })
       .def("reduced", [](Self& self) {
         return as_arrays(
-            at_length(self, [&] { return tidy_network(self.terminals().size(), self.reduced()); }));
+            released(self, [&] { return tidy_network(self.terminals().size(), self.reduced()); }));
       });
 });
 

@@ -12,22 +12,11 @@
 namespace wyedelta {
 namespace {
 
-template <class T>
-std::vector<T> copied(const InArray<T>& array) {
-  return {array.data(), array.data() + array.size()};
-}
-
-// Runs possibly long work inside Engine::use, without the GIL.
-template <class Work>
-auto at_length(Engine& engine, Work&& work) {
-  return without_gil([&] { return engine.use(work); });
-}
-
 // Binds a method without arguments that returns a vector.
 template <class Self, class T>
 auto array_from(std::vector<T> (Self::*method)()) {
   return
-      [method](Self& self) { return as_array(at_length(self, [&] { return (self.*method)(); })); };
+      [method](Self& self) { return as_array(released(self, [&] { return (self.*method)(); })); };
 }
 
 nb::dict statistics(SeparatorEngine& self) {
@@ -68,23 +57,22 @@ void bind_resistance(nb::module_& m) {
       .def("watched", array_from(&Self::watched))
       .def("matrix",
            [](Self& self, InArray<Vertex> vertices) {
-             return as_array(at_length(self, [&] { return self.matrix(as_span(vertices)); }));
+             return as_array(released(self, [&] { return self.matrix(as_span(vertices)); }));
            })
       .def("edge_resistances",
            [](Self& self) {
-             return as_array(at_length(self, [&] {
+             return as_array(released(self, [&] {
                const std::vector<double> by_slot = all_resistances(self.factor()).by_slot;
                std::vector<double> by_id;
                for (const Slot slot : self.graph().slots_by_id()) by_id.push_back(by_slot[slot]);
                return by_id;
              }));
            })
-      .def("kirchhoff_index",
-           [](Self& self) {
-             return at_length(self, [&] { return kirchhoff_index(self.factor()); });
-           })
+      .def(
+          "kirchhoff_index",
+          [](Self& self) { return released(self, [&] { return kirchhoff_index(self.factor()); }); })
       .def("log_spanning_trees", [](Self& self) {
-        return at_length(self, [&] { return log_spanning_trees(self.factor()); });
+        return released(self, [&] { return log_spanning_trees(self.factor()); });
       });
 }
 
@@ -100,14 +88,14 @@ void bind_schur(nb::module_& m) {
       .def("keep_terminals", &Self::keep_terminals)
       .def("extend",
            [](Self& self, InArray<double> potentials, InArray<double> currents) {
-             return as_array(at_length(
+             return as_array(released(
                  self, [&] { return self.extend(as_span(potentials), as_span(currents)); }));
            })
       .def("terminals",
            [](Self& self) { return as_array(self.use([&] { return self.terminals(); })); })
       .def("reduced", [](Self& self) {
         return as_arrays(
-            at_length(self, [&] { return tidy_network(self.terminals().size(), self.reduced()); }));
+            released(self, [&] { return tidy_network(self.terminals().size(), self.reduced()); }));
       });
 }
 
@@ -117,7 +105,8 @@ void bind_reduction(nb::module_& m) {
       .def("__init__",
            [](Self* self, Vertex n, InArray<Vertex> tails, InArray<Vertex> heads,
               InArray<double> conductances, InArray<Vertex> terminals, double budget) {
-             const std::vector<Conductor> edges = checked_conductors(n, tails, heads, conductances);
+             const std::vector<WeightedEdge> edges =
+                 checked_conductors(n, tails, heads, conductances);
              check_terminals(n, terminals);
              without_gil([&] { new (self) Self(n, edges, copied(terminals), budget); });
            })

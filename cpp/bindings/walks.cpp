@@ -4,7 +4,7 @@
 #include <stdexcept>
 
 #include "bindings/bindings.hpp"
-#include "bindings/electrical.hpp"
+#include "bindings/iterative.hpp"
 #include "electrical/walks/counts.hpp"
 #include "electrical/walks/engines.hpp"
 
@@ -45,7 +45,7 @@ auto bind_walking(nb::module_& m, const char* name) {
           },
           "All terminals of the present round, its number, and the most that it will have.")
       .def("sampled_edges", [](Self& self) {
-        return as_columns(released(self, [&] { return self.sampled_edges(); }));
+        return edge_columns(released(self, [&] { return self.sampled_edges(); }));
       });
 }
 
@@ -64,10 +64,8 @@ const Bindings bindings([](nb::module_& m) {
           [](Plan* self, std::int32_t per_edge, std::uint64_t seed, double budget,
              InArray<Vertex> kept, InArray<Vertex> terminals, std::int64_t number,
              std::int64_t limit) {
-            const auto stored = as_span(terminals), always = as_span(kept);
-            new (self) Plan{{per_edge, seed, budget},
-                            {{stored.begin(), stored.end()}, number, limit},
-                            {always.begin(), always.end()}};
+            new (self)
+                Plan{{per_edge, seed, budget}, {copied(terminals), number, limit}, copied(kept)};
           },
           "per_edge"_a, "seed"_a, "budget"_a, "kept"_a, "terminals"_a, "number"_a, "limit"_a);
   bind_iterative_engines(m);

@@ -38,7 +38,7 @@ bool Bunches::advance(double fraction) {
 
 // Chooses a member of each full list, always the source that is in the most lists not yet hit.
 // A shorter list holds every source of its component, so it needs no next tier.
-Instalments Bunches::hit(const NearestSources& nearest, std::size_t q, std::vector<bool>& chosen) {
+Resumable Bunches::hit(const NearestSources& nearest, std::size_t q, std::vector<bool>& chosen) {
   const Vertex n = graph_.n();
   std::vector<Vertex> unhit(n);  // per source
   std::size_t full = 0, covered = 0;
@@ -88,12 +88,12 @@ Instalments Bunches::hit(const NearestSources& nearest, std::size_t q, std::vect
   }
 }
 
-Instalments Bunches::build(EdgeSpans edges, int depth, double budget) {
+Resumable Bunches::build(EdgeColumns edges, int depth, double budget) {
   constexpr double kLoading = 0.02;
   begin_stage(kLoading);
-  for (Instalments loading = graph_.load(edges); loading.advance();) {
-    within_stage_ = std::min(1.0, within_stage_ + 0.2 * Instalments::kUnits / edges.tails.size());
-    co_yield Instalments::kUnits;
+  for (Resumable loading = graph_.load(edges); loading.advance();) {
+    within_stage_ = std::min(1.0, within_stage_ + 0.2 * Resumable::kUnits / edges.tails.size());
+    co_yield Resumable::kUnits;
   }
   const Vertex n = graph_.n();
   std::vector<Vertex> sources(n);
@@ -109,14 +109,14 @@ Instalments Bunches::build(EdgeSpans edges, int depth, double budget) {
 
     NearestSources nearest(graph_, q);
     begin_stage(0.85 * share);
-    for (Instalments work = nearest.detect(sources, within_stage_); work.advance();) {
-      co_yield Instalments::kUnits;
+    for (Resumable work = nearest.detect(sources, within_stage_); work.advance();) {
+      co_yield Resumable::kUnits;
     }
     std::vector<bool> promoted(n);
     begin_stage(0.1 * share);
     if (remaining > 1) {
-      for (Instalments work = hit(nearest, q, promoted); work.advance();) {
-        co_yield Instalments::kUnits;
+      for (Resumable work = hit(nearest, q, promoted); work.advance();) {
+        co_yield Resumable::kUnits;
       }
     }
 
@@ -143,9 +143,9 @@ Instalments Bunches::build(EdgeSpans edges, int depth, double budget) {
   built_ = true;
 }
 
-EdgeColumns Bunches::extract(std::span<const Vertex> terminals) const {
+std::vector<WeightedEdge> Bunches::extract(std::span<const Vertex> terminals) const {
   if (!built_) throw std::logic_error("the bunches are not built");
-  EdgeColumns edges;
+  std::vector<WeightedEdge> edges;
   for (const Vertex terminal : terminals) {
     const Vertex v = graph_.find(terminal);
     if (v == kNone) continue;
@@ -153,9 +153,7 @@ EdgeColumns Bunches::extract(std::span<const Vertex> terminals) const {
       for (std::size_t i = tier.offsets[v]; i < tier.offsets[v + 1]; ++i) {
         const auto [distance, member] = tier.members[i];
         if (member == v) continue;
-        edges.tails.push_back(terminal);
-        edges.heads.push_back(graph_.name(member));
-        edges.lengths.push_back(double{distance});
+        edges.push_back({terminal, graph_.name(member), double{distance}});
       }
     }
   }

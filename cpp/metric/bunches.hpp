@@ -13,15 +13,10 @@
 
 namespace wyedelta::metric {
 
-struct EdgeColumns {
-  std::vector<Vertex> tails, heads;
-  std::vector<double> lengths;
-};
-
 class Bunches {
  public:
   // The edges must outlive the building, which throws a Refusal rather than exceed `budget` bytes.
-  Bunches(EdgeSpans edges, int depth, double budget) : building_(build(edges, depth, budget)) {}
+  Bunches(EdgeColumns edges, int depth, double budget) : building_(build(edges, depth, budget)) {}
   Bunches(const Bunches&) = delete;
 
   // Builds until about this share of the work is done, and says whether any remains.
@@ -29,7 +24,7 @@ class Bunches {
   double fraction() const { return stage_start_ + stage_share_ * within_stage_; }
 
   // An edge from each terminal to each other member of its bunch.
-  EdgeColumns extract(std::span<const Vertex> terminals) const;
+  std::vector<WeightedEdge> extract(std::span<const Vertex> terminals) const;
 
  private:
   struct Tier {
@@ -37,15 +32,15 @@ class Bunches {
     std::vector<NearestSources::Found> members;
   };
 
-  Instalments build(EdgeSpans edges, int depth, double budget);
-  Instalments hit(const NearestSources& nearest, std::size_t q, std::vector<bool>& chosen);
+  Resumable build(EdgeColumns edges, int depth, double budget);
+  Resumable hit(const NearestSources& nearest, std::size_t q, std::vector<bool>& chosen);
   void begin_stage(double share);
 
   CompactGraph graph_;
   std::vector<Tier> tiers_;
   double stage_start_ = 0, stage_share_ = 0, within_stage_ = 0;
   bool built_ = false;
-  Instalments building_;
+  Resumable building_;
 };
 
 }  // namespace wyedelta::metric

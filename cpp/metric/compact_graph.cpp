@@ -15,18 +15,19 @@ std::size_t CompactGraph::locate(Vertex name) const {
   return at;
 }
 
-Instalments CompactGraph::load(EdgeSpans edges) {
-  const std::size_t m = edges.lengths.size();
+Resumable CompactGraph::load(EdgeColumns edges) {
+  const std::size_t m = edges.weights.size();
   if (edges.tails.size() != m || edges.heads.size() != m) {
     throw std::invalid_argument("the columns of the edges differ in length");
   }
+  auto& offsets = arcs_.offsets;
+  auto& targets = arcs_.targets;
   std::vector<Vertex> ends;
   ends.reserve(2 * m);
-  links_.reserve(2 * m);
+  targets.reserve(2 * m);
   buckets_.assign(64, kNone);
-  offsets_.assign(1, 0);
   for (std::size_t i = 0; i < m; ++i) {
-    if (!(edges.lengths[i] >= 0)) throw std::invalid_argument("a length is negative or NaN");
+    if (!(edges.weights[i] >= 0)) throw std::invalid_argument("a length is negative or NaN");
     if (2 * names_.size() > buckets_.size()) {
       buckets_.assign(4 * buckets_.size(), kNone);
       for (Vertex v = 0; v < n(); ++v) {
@@ -40,30 +41,30 @@ Instalments CompactGraph::load(EdgeSpans edges) {
       if (v == kNone) {
         v = n();
         names_.push_back(name);
-        offsets_.push_back(0);
+        offsets.push_back(0);
       }
       ends.push_back(v);
       if (!loop) {
-        ++offsets_[v];
-        links_.emplace_back();
+        ++offsets[v];
+        targets.emplace_back();
       }
     }
     co_yield 2;
   }
-  for (Vertex v = 0; v < n(); ++v) offsets_[v + 1] += offsets_[v];
+  for (Vertex v = 0; v < n(); ++v) offsets[v + 1] += offsets[v];
   for (std::size_t i = 0; i < m; ++i) {
     const Vertex u = ends[2 * i], v = ends[2 * i + 1];
     if (u == v) continue;
-    links_[--offsets_[u]] = {v, edges.lengths[i]};
-    links_[--offsets_[v]] = {u, edges.lengths[i]};
+    targets[--offsets[u]] = {v, Slot(i), edges.weights[i]};
+    targets[--offsets[v]] = {u, Slot(i), edges.weights[i]};
     co_yield 2;
   }
 }
 
-double distance_among(EdgeSpans edges, Vertex s, Vertex t) {
+double distance_among(EdgeColumns edges, Vertex s, Vertex t) {
   if (s == t) return 0;
   CompactGraph graph;
-  for (Instalments loading = graph.load(edges); loading.advance();) checkpoint();
+  for (Resumable loading = graph.load(edges); loading.advance();) checkpoint();
   s = graph.find(s);
   t = graph.find(t);
   if (s == kNone || t == kNone) return kUnreachable;
@@ -74,7 +75,7 @@ double distance_among(EdgeSpans edges, Vertex s, Vertex t) {
     if (step % 16384 == 0) checkpoint();
     const auto [radius, v] = frontier.pop();
     if (radius > distances[v]) continue;
-    for (const auto [to, length] : graph.links(v)) {
+    for (const auto [to, slot, length] : graph.arcs().neighbours(v)) {
       if (radius + length < distances[to]) frontier.push(distances[to] = radius + length, to);
     }
   }

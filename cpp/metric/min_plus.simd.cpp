@@ -1,18 +1,15 @@
 #include "metric/min_plus.hpp"
 
+#include "support/pack.hpp"
+
 namespace wyedelta::metric::WYEDELTA_LANES_NAMESPACE {
 namespace {
 
-constexpr int kLanes = WYEDELTA_LANES;
+using wyedelta::WYEDELTA_LANES_NAMESPACE::kLanes;
+using wyedelta::WYEDELTA_LANES_NAMESPACE::Vector;
 constexpr double kInfinity = __builtin_inf();
-using Vector = double __attribute__((vector_size(8 * kLanes)));
 
-Vector load(const double* from) {
-  Vector v;
-  __builtin_memcpy(&v, from, sizeof v);
-  return v;
-}
-void store(double* to, Vector v) { __builtin_memcpy(to, &v, sizeof v); }
+Vector vector_at(const double* from) { return *reinterpret_cast<const Vector*>(from); }
 
 template <class T>
 T least(T a, T b) {
@@ -22,13 +19,13 @@ T least(T a, T b) {
 template <int kVectors>
 void relax_vectors(double* out, int j, const Detour* detours, int count) {
   Vector best[kVectors];
-  for (int v = 0; v < kVectors; ++v) best[v] = load(out + j + v * kLanes);
+  for (int v = 0; v < kVectors; ++v) best[v] = vector_at(out + j + v * kLanes);
   for (int k = 0; k < count; ++k) {
     for (int v = 0; v < kVectors; ++v) {
-      best[v] = least(best[v], detours[k].length + load(detours[k].row + j + v * kLanes));
+      best[v] = least(best[v], detours[k].length + vector_at(detours[k].row + j + v * kLanes));
     }
   }
-  for (int v = 0; v < kVectors; ++v) store(out + j + v * kLanes, best[v]);
+  for (int v = 0; v < kVectors; ++v) reinterpret_cast<Vector*>(out + j)[v] = best[v];
 }
 
 void relax(double* out, Range range, const Detour* detours, int count) {
@@ -45,18 +42,18 @@ Range affected(const double* row, Range range, const Detour* before, const Detou
   for (int j = range.from; j < range.to; j += kLanes) {
     Vector was = none, is = none;
     for (int k = 0; k < count; ++k) {
-      was = least(was, before[k].length + load(before[k].row + j));
-      is = least(is, after[k].length + load(after[k].row + j));
+      was = least(was, before[k].length + vector_at(before[k].row + j));
+      is = least(is, after[k].length + vector_at(after[k].row + j));
     }
-    const Vector at = load(kOffsets) + double(j);
-    const auto hit = (was != is) & (least(was, is) <= load(row + j)) & (at < double(range.to));
+    const Vector at = vector_at(kOffsets) + double(j);
+    const auto hit = (was != is) & (least(was, is) <= vector_at(row + j)) & (at < double(range.to));
     first = least(first, hit ? at : none);
     last_negated = least(last_negated, hit ? -at : none);
   }
   double from = range.to, to_negated = 0;
-  for (int lane = 0; lane < kLanes; ++lane) {
-    from = least(from, first[lane]);
-    to_negated = least(to_negated, last_negated[lane] - 1);
+  for (int i = 0; i < kLanes; ++i) {
+    from = least(from, first[i]);
+    to_negated = least(to_negated, last_negated[i] - 1);
   }
   return {int(from), int(-to_negated)};
 }

@@ -22,8 +22,8 @@ Vertex& NearestSources::bucket(Vertex v, Vertex source) {
 // The nearest source that a neighbour lists and v does not.
 NearestSources::Found NearestSources::next_from_neighbours(Vertex v) {
   Found best{kUnreachable, kNone};
-  std::uint32_t* cursor = cursors_.data() + graph_.first_link(v);
-  for (const auto [to, length] : graph_.links(v)) {
+  std::uint32_t* cursor = cursors_.data() + graph_.arcs().offsets[v];
+  for (const auto [to, slot, length] : graph_.arcs().neighbours(v)) {
     for (const auto theirs = of(to); *cursor < theirs.size(); ++*cursor) {
       const Found offer{theirs[*cursor].distance + length, theirs[*cursor].source};
       if (offer.distance >= best.distance) break;
@@ -36,19 +36,19 @@ NearestSources::Found NearestSources::next_from_neighbours(Vertex v) {
   return best;
 }
 
-Instalments NearestSources::detect(std::span<const Vertex> sources, double& fraction) {
+Resumable NearestSources::detect(std::span<const Vertex> sources, double& fraction) {
   constexpr double kClearing = 0.15;  // the share of the time that first touching the memory takes
   const Vertex n = graph_.n();
   std::vector<Found> next;
   next.reserve(n);
   sizes_.reserve(n);
-  cursors_.reserve(graph_.link_count());
+  cursors_.reserve(graph_.arcs().targets.size());
   for (Vertex v = 0; v < n; ++v) {
     std::fill_n(&buckets_[v * 2 * q_], 2 * q_, kNone);
     std::fill_n(&lists_[v * q_], q_, Found{});
     next.push_back({kUnreachable, kNone});
     sizes_.push_back(0);
-    cursors_.resize(graph_.first_link(v + 1));
+    cursors_.resize(graph_.arcs().offsets[v + 1]);
     fraction = kClearing * v / n;
     co_yield q_;
   }
@@ -56,14 +56,14 @@ Instalments NearestSources::detect(std::span<const Vertex> sources, double& frac
 
   Frontier frontier;
   const auto offer_next = [&](Vertex v) {
-    for (const auto [to, length] : graph_.links(v)) {
+    for (const auto [to, slot, length] : graph_.arcs().neighbours(v)) {
       const Found offer{next[v].distance + length, next[v].source};
       if (offer.distance < next[to].distance && !lists(to, offer.source)) {
         next[to] = offer;
         frontier.push(offer.distance, to);
       }
     }
-    return 1 + std::ssize(graph_.links(v));
+    return 1 + std::ssize(graph_.arcs().neighbours(v));
   };
   bool growing = true;
   for (std::size_t round = 0; round < q_ && growing; ++round) {
@@ -73,7 +73,7 @@ Instalments NearestSources::detect(std::span<const Vertex> sources, double& frac
     for (Vertex v = 0; round > 0 && v < n; ++v) {
       next[v] = next_from_neighbours(v);
       reach(0.5 * v / n);
-      co_yield 1 + std::ssize(graph_.links(v));
+      co_yield 1 + std::ssize(graph_.arcs().neighbours(v));
     }
     // Most of these are final. The rest come from a neighbour's find of this same round.
     for (Vertex v = 0; v < n; ++v) co_yield offer_next(v);

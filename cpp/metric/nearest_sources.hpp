@@ -24,7 +24,7 @@ class NearestSources {
   static double bytes(Vertex n, std::int32_t q) { return double(n) * q * (sizeof(Found) + 8); }
 
   // Fills the lists, and raises `fraction` from 0 to 1 on the way.
-  Instalments detect(std::span<const Vertex> sources, double& fraction);
+  Resumable detect(std::span<const Vertex> sources, double& fraction);
   std::span<const Found> of(Vertex v) const { return {&lists_[std::size_t(v) * q_], sizes_[v]}; }
 
  private:

@@ -1,7 +1,7 @@
 // The greedy spanner of a metric.
 #pragma once
 
-#include "minors/adjacency.hpp"
+#include "minors/edge_list.hpp"
 
 namespace wyedelta::minors {
 

@@ -11,15 +11,15 @@ namespace {
 
 using Word = std::uint64_t;
 
-std::vector<Vertex> topological_order(const Adjacency& out, const Adjacency& in) {
+std::vector<Vertex> topological_order(const WeightedAdjacency& out, const WeightedAdjacency& in) {
   std::vector<Vertex> order;
   std::vector<std::size_t> waiting(out.n());
   for (Vertex v = 0; v < out.n(); ++v) {
-    if ((waiting[v] = in.links(v).size()) == 0) order.push_back(v);
+    if ((waiting[v] = in.neighbours(v).size()) == 0) order.push_back(v);
   }
   for (std::size_t i = 0; i < order.size(); ++i) {
-    for (const auto& link : out.links(order[i])) {
-      if (--waiting[link.to] == 0) order.push_back(link.to);
+    for (const auto& arc : out.neighbours(order[i])) {
+      if (--waiting[arc.to] == 0) order.push_back(arc.to);
     }
   }
   if (std::ssize(order) < out.n()) throw std::invalid_argument("the arcs must form no cycle");
@@ -30,8 +30,8 @@ std::vector<Vertex> topological_order(const Adjacency& out, const Adjacency& in)
 class Preserver {
  public:
   Preserver(const EdgeList& arcs, const Pairs& pairs)
-      : out_(arcs, true),
-        in_(arcs.reversed(), true),
+      : out_(arcs.arcs(true)),
+        in_(arcs.reversed().arcs(true)),
         order_(topological_order(out_, in_)),
         words_((pairs.sources.size() + 63) / 64),
         rank_(arcs.n),
@@ -58,14 +58,14 @@ class Preserver {
   // From the sinks up: by then, every live arc that leaves the vertex is needed.
   std::vector<Slot> prune() {
     std::vector<Slot> kept;
-    const auto is_live = [&](const auto& link) -> bool { return live_[link.edge]; };
+    const auto is_live = [&](const auto& arc) -> bool { return live_[arc.slot]; };
     for (Vertex i = out_.n() - 1; i >= 0; --i) {
       checkpoint("Deleting arcs", 1 - double(i) / out_.n());
       const Vertex v = order_[i];
-      const bool leads_on = std::ranges::any_of(out_.links(v), is_live);
-      const bool only_way_in = in_.links(v).size() == 1 && own_bits_[v].empty();
-      for (const auto& link : in_.links(v)) {
-        if ((leads_on && only_way_in) || !try_deleting(link.edge, v)) kept.push_back(link.edge);
+      const bool leads_on = std::ranges::any_of(out_.neighbours(v), is_live);
+      const bool only_way_in = in_.neighbours(v).size() == 1 && own_bits_[v].empty();
+      for (const auto& arc : in_.neighbours(v)) {
+        if ((leads_on && only_way_in) || !try_deleting(arc.slot, v)) kept.push_back(arc.slot);
       }
     }
     return kept;
@@ -77,9 +77,9 @@ class Preserver {
   void gather(Vertex v) {
     std::ranges::fill(row_, 0);
     for (const std::size_t i : own_bits_[v]) row_[i / 64] |= Word{1} << i % 64;
-    for (const auto& link : in_.links(v)) {
-      if (!live_[link.edge]) continue;
-      std::ranges::transform(row_, bits(link.to), row_.begin(), std::bit_or<>());
+    for (const auto& arc : in_.neighbours(v)) {
+      if (!live_[arc.slot]) continue;
+      std::ranges::transform(row_, bits(arc.to), row_.begin(), std::bit_or<>());
     }
   }
 
@@ -112,14 +112,14 @@ class Preserver {
       changed_.push_back(v);
       old_bits_.insert(old_bits_.end(), bits(v).begin(), bits(v).end());
       std::ranges::copy(row_, bits(v).begin());
-      for (const auto& link : out_.links(v)) {
-        if (live_[link.edge]) ranks.push(rank_[link.to]);
+      for (const auto& arc : out_.neighbours(v)) {
+        if (live_[arc.slot]) ranks.push(rank_[arc.to]);
       }
     }
     return true;
   }
 
-  Adjacency out_, in_;
+  WeightedAdjacency out_, in_;
   std::vector<Vertex> order_;
   std::size_t words_;
   std::vector<Vertex> rank_, changed_;

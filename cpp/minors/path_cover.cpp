@@ -20,7 +20,7 @@ constexpr std::size_t kStepsPerCheckpoint = 1 << 16;
 // Distances from one source, final up to the farthest target and upper bounds beyond it.
 class Search {
  public:
-  Search(const Adjacency& graph, bool equal_lengths)
+  Search(const WeightedAdjacency& graph, bool equal_lengths)
       : graph_(graph),
         equal_lengths_(equal_lengths),
         distance_(graph.n(), kUnreachable),
@@ -50,10 +50,10 @@ class Search {
   void by_levels() {
     for (std::size_t i = 0; i < reached_.size() && settle(reached_[i]); ++i) {
       const double here = distance_[reached_[i]];
-      for (const auto& link : graph_.links(reached_[i])) {
-        if (distance_[link.to] != kUnreachable) continue;
-        distance_[link.to] = here + link.length;
-        reached_.push_back(link.to);
+      for (const auto& arc : graph_.neighbours(reached_[i])) {
+        if (distance_[arc.to] != kUnreachable) continue;
+        distance_[arc.to] = here + arc.weight;
+        reached_.push_back(arc.to);
       }
     }
   }
@@ -65,16 +65,16 @@ class Search {
       const auto [here, v] = frontier_.pop();
       if (here > distance_[v]) continue;
       if (!settle(v)) return;
-      for (const auto& link : graph_.links(v)) {
-        const double there = here + link.length;
-        if (there >= distance_[link.to]) continue;
-        if (distance_[link.to] == kUnreachable) reached_.push_back(link.to);
-        frontier_.push(distance_[link.to] = there, link.to);
+      for (const auto& arc : graph_.neighbours(v)) {
+        const double there = here + arc.weight;
+        if (there >= distance_[arc.to]) continue;
+        if (distance_[arc.to] == kUnreachable) reached_.push_back(arc.to);
+        frontier_.push(distance_[arc.to] = there, arc.to);
       }
     }
   }
 
-  const Adjacency& graph_;
+  const WeightedAdjacency& graph_;
   bool equal_lengths_;
   std::vector<double> distance_;
   std::vector<std::uint8_t> wanted_;
@@ -85,10 +85,10 @@ class Search {
 };
 
 // One search for each thread. Small graphs are not worth a thread.
-std::vector<Search> searches_on(const Adjacency& graph, const EdgeList& edges,
+std::vector<Search> searches_on(const WeightedAdjacency& graph, const EdgeList& edges,
                                 std::size_t sources) {
   const bool equal =
-      std::ranges::adjacent_find(edges.lengths, std::ranges::not_equal_to()) == edges.lengths.end();
+      std::ranges::adjacent_find(edges.weights, std::ranges::not_equal_to()) == edges.weights.end();
   const std::size_t threads = edges.m() < 20'000 ? 1 : thread_limit();
   return std::vector<Search>(std::clamp<std::size_t>(sources, 1, threads), Search(graph, equal));
 }
@@ -96,7 +96,7 @@ std::vector<Search> searches_on(const Adjacency& graph, const EdgeList& edges,
 // The union so far. Paths from the current source form a tree within it.
 class Union {
  public:
-  Union(const Adjacency& backward, Slot m)
+  Union(const WeightedAdjacency& backward, Slot m)
       : backward_(backward), used_(m), tree_of_(backward.n(), -1), trail_(backward.n()) {}
 
   void add(const Search& search, Vertex source, std::span<const Vertex> targets) {
@@ -141,20 +141,20 @@ class Union {
       queue_.pop_front();
       if (tree_of_[v] == tree_) return v;
       if (new_edges > trail_[v].new_edges) continue;
-      for (const auto& link : backward_.links(v)) {
-        const double slack = search.distance(link.to) + link.length - search.distance(v);
+      for (const auto& arc : backward_.neighbours(v)) {
+        const double slack = search.distance(arc.to) + arc.weight - search.distance(v);
         const double excess = trail_[v].excess + std::max(slack, 0.0);
         if (excess > tolerance) continue;
-        const std::int32_t count = new_edges + !used_[link.edge];
-        Trail& trail = trail_[link.to];
+        const std::int32_t count = new_edges + !used_[arc.slot];
+        Trail& trail = trail_[arc.to];
         if (trail.round == round_ && trail.new_edges <= count) continue;
-        trail = {round_, v, link.edge, count, excess};
-        used_[link.edge] ? queue_.push_front({link.to, count}) : queue_.push_back({link.to, count});
+        trail = {round_, v, arc.slot, count, excess};
+        used_[arc.slot] ? queue_.push_front({arc.to, count}) : queue_.push_back({arc.to, count});
       }
     }
   }
 
-  const Adjacency& backward_;
+  const WeightedAdjacency& backward_;
   std::vector<bool> used_;
   std::vector<std::int64_t> tree_of_;
   std::vector<Trail> trail_;
@@ -168,7 +168,7 @@ class Union {
 std::vector<double> distance_table(const EdgeList& edges, bool directed,
                                    std::span<const Vertex> sources,
                                    std::span<const Vertex> targets) {
-  const Adjacency graph(edges, directed);
+  const WeightedAdjacency graph = edges.arcs(directed);
   std::vector<Search> searches = searches_on(graph, edges, sources.size());
   std::vector<double> table(sources.size() * targets.size());
   parallel_for(sources.size(), searches.size(), [&](std::int64_t i, int worker) {
@@ -181,9 +181,9 @@ std::vector<double> distance_table(const EdgeList& edges, bool directed,
 }
 
 std::vector<Slot> unite_paths(const EdgeList& edges, bool directed, const Pairs& pairs) {
-  const Adjacency forward(edges, directed);
-  std::optional<Adjacency> backward;
-  if (directed) backward.emplace(edges.reversed(), true);
+  const WeightedAdjacency forward = edges.arcs(directed);
+  std::optional<WeightedAdjacency> backward;
+  if (directed) backward = edges.reversed().arcs(true);
   const std::size_t count = pairs.sources.size();
   std::vector<Search> searches = searches_on(forward, edges, count);
   Union paths(directed ? *backward : forward, edges.m());

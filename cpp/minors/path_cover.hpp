@@ -1,7 +1,7 @@
 // Shortest paths between chosen vertices: their lengths, and a union of them that branches little.
 #pragma once
 
-#include "minors/adjacency.hpp"
+#include "minors/edge_list.hpp"
 
 namespace wyedelta::minors {
 

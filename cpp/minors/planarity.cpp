@@ -54,26 +54,26 @@ class LeftRight {
   }
 
   void orient() {
-    const Adjacency graph(input_, false);
+    const WeightedAdjacency graph = input_.arcs(false);
     std::vector<std::size_t> seen(input_.n);
     for (Vertex root = 0; root < input_.n; ++root) {
       if (height_[root] != kNone) continue;
       height_[root] = 0;
-      for (Vertex v = root; v != root || seen[v] < graph.links(v).size(); tick()) {
-        if (seen[v] == graph.links(v).size()) {
+      for (Vertex v = root; v != root || seen[v] < graph.neighbours(v).size(); tick()) {
+        if (seen[v] == graph.neighbours(v).size()) {
           pass_lows_up(way_in_[v]);
           v = edge_[way_in_[v]].from;
           continue;
         }
-        const auto& link = graph.links(v)[seen[v]++];
-        if (edge_[link.edge].from != kNone) continue;
-        edge_[link.edge] = {.from = v, .to = link.to, .low = height_[v], .second_low = height_[v]};
-        if (height_[link.to] == kNone) {
-          height_[link.to] = height_[v] + 1;
-          way_in_[v = link.to] = link.edge;
+        const auto& arc = graph.neighbours(v)[seen[v]++];
+        if (edge_[arc.slot].from != kNone) continue;
+        edge_[arc.slot] = {.from = v, .to = arc.to, .low = height_[v], .second_low = height_[v]};
+        if (height_[arc.to] == kNone) {
+          height_[arc.to] = height_[v] + 1;
+          way_in_[v = arc.to] = arc.slot;
         } else {
-          edge_[link.edge].low = height_[link.to];
-          pass_lows_up(link.edge);
+          edge_[arc.slot].low = height_[arc.to];
+          pass_lows_up(arc.slot);
         }
       }
     }
@@ -205,8 +205,8 @@ class LeftRight {
 
   std::int32_t final_side(Slot e) {
     chain_.clear();
-    for (Slot link = e; edge_[link].follows != kNone; link = edge_[link].follows) {
-      chain_.push_back(link);
+    for (Slot at = e; edge_[at].follows != kNone; at = edge_[at].follows) {
+      chain_.push_back(at);
     }
     for (; !chain_.empty(); chain_.pop_back()) {
       Oriented& edge = edge_[chain_.back()];

@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "minors/adjacency.hpp"
+#include "minors/edge_list.hpp"
 
 namespace wyedelta::minors {
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "graph/adjacency.hpp"
 #include "support/tasks.hpp"
 
 namespace wyedelta::offline {
@@ -10,38 +11,34 @@ namespace {
 
 using Half = std::int64_t;
 
-// Each edge as two halves, grouped by their vertex.
-struct HalfEdges {
-  template <class Item>
-  HalfEdges(Vertex n, std::span<const Item> links) : starts(n + 2), halves(2 * links.size()) {
-    for (const Link& link : links) {
-      ++starts[link.u + 2];
-      ++starts[link.v + 2];
-    }
-    std::partial_sum(starts.begin(), starts.end(), starts.begin());
-    for (std::size_t i = 0; i < links.size(); ++i) {
-      const Half a = starts[links[i].u + 1]++, b = starts[links[i].v + 1]++;
-      halves[a] = {b, links[i].v, Slot(i)};
-      halves[b] = {a, links[i].u, Slot(i)};
-    }
-  }
-
-  struct Far {
-    Half mate;
-    Vertex to;
-    Slot link;
-  };
-  std::vector<Half> starts;
-  std::vector<Far> halves;
+// One of the two halves of an edge.
+struct HalfEdge {
+  Half mate;
+  Vertex to;
+  Slot link;
 };
+
+template <class Item>
+Adjacency<HalfEdge> half_edges(Vertex n, std::span<const Item> links) {
+  auto graph = Adjacency<HalfEdge>::grouped(n, [&](auto add) {
+    for (Slot i = 0; i < std::ssize(links); ++i) {
+      add(links[i].u, {kNone, links[i].v, i});
+      add(links[i].v, {kNone, links[i].u, i});
+    }
+  });
+  std::vector<Half> sums(links.size());  // of the positions of each edge's halves
+  for (Half half = 0; const HalfEdge& far : graph.targets) sums[far.link] += half++;
+  for (Half half = 0; HalfEdge& far : graph.targets) far.mate = sums[far.link] - half++;
+  return graph;
+}
 
 // The classes of vertices that `paths` disjoint paths join, in one depth-first search. A vertex
 // absorbs the descendants found to be in its class. For 3 paths this is Tsin's algorithm: each
 // vertex keeps the chain of undecided descendants that leads to its highest back edge.
 class Classes {
  public:
-  Classes(Vertex n, std::span<const Link> links, int paths)
-      : graph_(n, links), paths_(paths), states_(n), absorbers_(n) {
+  Classes(Vertex n, std::span<const WeightedEdge> links, int paths)
+      : graph_(half_edges(n, links)), paths_(paths), states_(n), absorbers_(n) {
     std::iota(absorbers_.begin(), absorbers_.end(), 0);
     for (Vertex root = 0; root < n; ++root) {
       if (states_[root].entered == kNone) search(root);
@@ -66,21 +63,21 @@ class Classes {
     if (order_.size() % 65536 == 65535) checkpoint();
     State& state = states_[v];
     state.entered = state.highest = Vertex(order_.size());
-    state.degree = graph_.starts[v + 1] - graph_.starts[v];
+    state.degree = graph_.offsets[v + 1] - graph_.offsets[v];
     order_.push_back(v);
-    stack_.push_back({v, graph_.starts[v], upwards});
+    stack_.push_back({v, graph_.offsets[v], upwards});
   }
 
   void search(Vertex root) {
     for (enter(root, kNone); !stack_.empty();) {
       Frame& frame = stack_.back();
       const Vertex v = frame.v;
-      if (frame.next == graph_.starts[v + 1]) {
+      if (frame.next == graph_.offsets[v + 1]) {
         states_[v].left = Vertex(order_.size());
         stack_.pop_back();
         if (!stack_.empty()) follow_child(stack_.back().v, v);
       } else if (const Half half = frame.next++; half != frame.upwards) {
-        const auto far = graph_.halves[half];
+        const auto far = graph_.targets[half];
         states_[far.to].entered == kNone ? enter(far.to, far.mate) : follow_back_edge(v, far.to);
       }
     }
@@ -127,7 +124,7 @@ class Classes {
     });
   }
 
-  HalfEdges graph_;
+  Adjacency<HalfEdge> graph_;
   int paths_;
   std::vector<State> states_;
   std::vector<Vertex> absorbers_, order_;
@@ -135,15 +132,15 @@ class Classes {
 };
 
 // Removes the other vertices of degree 1, and joins the two edges at those of degree 2.
-std::vector<Link> prune_and_splice(Vertex n, std::span<const Link> links,
-                                   std::span<const Vertex> terminals) {
-  auto [starts, halves] = HalfEdges(n, links);
+std::vector<WeightedEdge> prune_and_splice(Vertex n, std::span<const WeightedEdge> links,
+                                           std::span<const Vertex> terminals) {
+  auto [starts, halves] = half_edges(n, links);
   std::vector<Half> degrees(n);
   for (Vertex v = 0; v < n; ++v) degrees[v] = starts[v + 1] - starts[v];
   for (const Vertex v : terminals) degrees[v] += 3;
   std::vector<Vertex> waiting(n);
   std::iota(waiting.begin(), waiting.end(), 0);
-  const auto drop = [&](const HalfEdges::Far& far) {
+  const auto drop = [&](const HalfEdge& far) {
     halves[far.mate].mate = kNone;
     if (--degrees[far.to] == 2 || degrees[far.to] == 1) waiting.push_back(far.to);
   };
@@ -151,7 +148,7 @@ std::vector<Link> prune_and_splice(Vertex n, std::span<const Link> links,
     const Vertex v = waiting.back();
     waiting.pop_back();
     if (degrees[v] == 0 || degrees[v] > 2) continue;
-    HalfEdges::Far ends[2] = {};
+    HalfEdge ends[2] = {};
     int count = 0;
     for (Half half = starts[v]; half < starts[v + 1]; ++half) {
       if (halves[half].mate != kNone) {
@@ -167,7 +164,7 @@ std::vector<Link> prune_and_splice(Vertex n, std::span<const Link> links,
       for (int i = 0; i < count; ++i) drop(ends[i]);
     }
   }
-  std::vector<Link> kept;
+  std::vector<WeightedEdge> kept;
   for (Half half = 0; half < std::ssize(halves); ++half) {
     const auto far = halves[half];
     if (far.mate > half) kept.push_back({halves[far.mate].to, far.to, 1});
@@ -177,11 +174,11 @@ std::vector<Link> prune_and_splice(Vertex n, std::span<const Link> links,
 
 }  // namespace
 
-Sparsified sparsify_connectivity(Vertex n, std::span<const Link> links,
+Sparsified sparsify_connectivity(Vertex n, std::span<const WeightedEdge> links,
                                  std::span<const Vertex> terminals, int paths) {
   const Classes classes(n, links, paths);
-  std::vector<Link> between;
-  for (const Link& link : links) {
+  std::vector<WeightedEdge> between;
+  for (const WeightedEdge& link : links) {
     const Vertex a = classes[link.u], b = classes[link.v];
     if (a != b) between.push_back({a, b, 1});
   }
@@ -192,8 +189,8 @@ Sparsified sparsify_connectivity(Vertex n, std::span<const Link> links,
 
 std::vector<double> are_connected(Vertex n, std::span<const Span> spans,
                                   std::span<const Vertex> asked, int paths) {
-  const HalfEdges graph(n, spans);
-  std::vector<std::int8_t> flows(graph.halves.size());
+  const auto graph = half_edges(n, spans);
+  std::vector<std::int8_t> flows(graph.targets.size());
   std::vector<Half> arrivals(n, kNone), used;
   std::vector<Vertex> reached;
   // One augmenting path. A vertex's arrival is the half at it that leads back towards s.
@@ -202,17 +199,17 @@ std::vector<double> are_connected(Vertex n, std::span<const Span> spans,
     reached.assign(1, s);
     arrivals[s] = 0;
     for (std::size_t i = 0; i < reached.size() && arrivals[t] == kNone; ++i) {
-      for (Half half = graph.starts[reached[i]]; half < graph.starts[reached[i] + 1]; ++half) {
-        const auto far = graph.halves[half];
+      for (Half half = graph.offsets[reached[i]]; half < graph.offsets[reached[i] + 1]; ++half) {
+        const auto far = graph.targets[half];
         if (arrivals[far.to] != kNone || flows[half] > 0 || !spans[far.link].alive(now)) continue;
         arrivals[far.to] = far.mate;
         reached.push_back(far.to);
       }
     }
     if (arrivals[t] == kNone) return false;
-    for (Vertex v = t; v != s; v = graph.halves[arrivals[v]].to) {
+    for (Vertex v = t; v != s; v = graph.targets[arrivals[v]].to) {
       --flows[arrivals[v]];
-      ++flows[graph.halves[arrivals[v]].mate];
+      ++flows[graph.targets[arrivals[v]].mate];
       used.push_back(arrivals[v]);
     }
     return true;
@@ -223,7 +220,7 @@ std::vector<double> are_connected(Vertex n, std::span<const Span> spans,
     int found = 0;
     while (found < paths && augment(asked[2 * now], asked[2 * now + 1], now)) ++found;
     answers[now] = found == paths;
-    for (const Half half : used) flows[half] = flows[graph.halves[half].mate] = 0;
+    for (const Half half : used) flows[half] = flows[graph.targets[half].mate] = 0;
     used.clear();
   }
   return answers;

@@ -8,7 +8,7 @@ namespace wyedelta::offline {
 
 // A forest (2 paths) or cactus (3) with O(1) edges per terminal. It has a cut of fewer than `paths`
 // edges for each way in which such a cut of the graph parts the terminals, and no other.
-Sparsified sparsify_connectivity(Vertex n, std::span<const Link> links,
+Sparsified sparsify_connectivity(Vertex n, std::span<const WeightedEdge> links,
                                  std::span<const Vertex> terminals, int paths);
 
 // 1 or 0 for each pair of vertices in `asked`, by a search for each path.

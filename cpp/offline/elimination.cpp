@@ -25,8 +25,8 @@ struct Star {
 template <class Rule>
 class Elimination {
  public:
-  Elimination(Vertex n, std::span<const Link> links, bool directed) : graph_(n, directed) {
-    for (const Link& link : links) add(link);
+  Elimination(Vertex n, std::span<const WeightedEdge> links, bool directed) : graph_(n, directed) {
+    for (const WeightedEdge& link : links) add(link);
   }
 
   Sparsified onto(std::span<const Vertex> terminals) {
@@ -59,7 +59,7 @@ class Elimination {
   }
 
  private:
-  void add(const Link& link) {
+  void add(const WeightedEdge& link) {
     if (++steps_ % 16384 == 0) checkpoint();
     if (link.u == link.v || Rule::is_absent(link.weight)) return;
     if (const Slot slot = graph_.find(link.u, link.v); slot != kNone) {
@@ -83,13 +83,13 @@ class Elimination {
     if (!Rule::mesh(graph_, star_, mesh_)) return false;
     while (!graph_.arcs(v).empty()) graph_.erase(graph_.arcs(v).back().slot);
     while (!graph_.in_arcs(v).empty()) graph_.erase(graph_.in_arcs(v).back().slot);
-    for (const Link& link : mesh_) add(link);
+    for (const WeightedEdge& link : mesh_) add(link);
     return true;
   }
 
   DynamicGraph graph_;
   Star star_;
-  std::vector<Link> mesh_;
+  std::vector<WeightedEdge> mesh_;
   std::size_t steps_ = 0;
 };
 
@@ -98,7 +98,7 @@ struct Distances {
   static double merge(double a, double b) { return std::min(a, b); }
 
   // A shortcut for each way through the vertex, unless more of them are new than edges go.
-  static bool mesh(const DynamicGraph& graph, Star& star, std::vector<Link>& mesh) {
+  static bool mesh(const DynamicGraph& graph, Star& star, std::vector<WeightedEdge>& mesh) {
     std::size_t allowed = star.out.size() + (graph.directed() ? star.in.size() : 0);
     for (const Spoke from : star.in) {
       for (const Spoke to : star.out) {
@@ -115,11 +115,11 @@ struct Cuts {
   static bool is_absent(double capacity) { return capacity == 0; }
   static double merge(double a, double b) { return a + b; }
 
-  static bool mesh(const DynamicGraph& graph, Star& star, std::vector<Link>& mesh) {
+  static bool mesh(const DynamicGraph& graph, Star& star, std::vector<WeightedEdge>& mesh) {
     return graph.directed() ? series(star, mesh) : contract_or_triangle(star.out, mesh);
   }
 
-  static bool contract_or_triangle(std::vector<Spoke>& spokes, std::vector<Link>& mesh) {
+  static bool contract_or_triangle(std::vector<Spoke>& spokes, std::vector<WeightedEdge>& mesh) {
     std::ranges::stable_sort(spokes, {}, &Spoke::weight);
     const Spoke widest = spokes.back();
     const auto others = std::span(spokes).first(spokes.size() - 1);
@@ -140,7 +140,7 @@ struct Cuts {
   }
 
   // A vertex that nothing passes through, or that has two neighbours.
-  static bool series(const Star& star, std::vector<Link>& mesh) {
+  static bool series(const Star& star, std::vector<WeightedEdge>& mesh) {
     for (const Spoke from : star.in) {
       for (const Spoke to : star.out) {
         if (from.to != to.to) mesh.push_back({from.to, to.to, std::min(from.weight, to.weight)});
@@ -153,13 +153,13 @@ struct Cuts {
 
 }  // namespace
 
-Sparsified sparsify_distances(Vertex n, std::span<const Link> links,
+Sparsified sparsify_distances(Vertex n, std::span<const WeightedEdge> links,
                               std::span<const Vertex> terminals, bool directed) {
   return Elimination<Distances>(n, links, directed).onto(terminals);
 }
 
-Sparsified sparsify_cuts(Vertex n, std::span<const Link> links, std::span<const Vertex> terminals,
-                         bool directed) {
+Sparsified sparsify_cuts(Vertex n, std::span<const WeightedEdge> links,
+                         std::span<const Vertex> terminals, bool directed) {
   return Elimination<Cuts>(n, links, directed).onto(terminals);
 }
 

@@ -9,9 +9,9 @@
 
 namespace wyedelta::offline {
 
-Sparsified sparsify_distances(Vertex n, std::span<const Link> links,
+Sparsified sparsify_distances(Vertex n, std::span<const WeightedEdge> links,
                               std::span<const Vertex> terminals, bool directed);
-Sparsified sparsify_cuts(Vertex n, std::span<const Link> links, std::span<const Vertex> terminals,
-                         bool directed);
+Sparsified sparsify_cuts(Vertex n, std::span<const WeightedEdge> links,
+                         std::span<const Vertex> terminals, bool directed);
 
 }  // namespace wyedelta::offline

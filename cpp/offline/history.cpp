@@ -1,8 +1,8 @@
 #include "offline/history.hpp"
 
 #include <algorithm>
-#include <numeric>
 
+#include "graph/adjacency.hpp"
 #include "support/tasks.hpp"
 
 namespace wyedelta::offline {
@@ -12,26 +12,13 @@ constexpr Time kNever = std::numeric_limits<Time>::max();
 constexpr double kNotGiven = std::numeric_limits<double>::quiet_NaN();
 
 // The spans, grouped by one of their two times.
-class Calendar {
- public:
-  Calendar(std::span<const Span> spans, Time Span::* when, Time end) : starts_(end + 2) {
-    const auto due = [&](const Span& span) { return 0 < span.*when && span.*when < end; };
-    for (const Span& span : spans) {
-      if (due(span)) ++starts_[span.*when + 2];
-    }
-    std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
-    members_.resize(starts_.back());
+Adjacency<std::size_t> by_time(std::span<const Span> spans, Time Span::* when, Time end) {
+  return Adjacency<std::size_t>::grouped(end, [&](auto add) {
     for (std::size_t i = 0; i < spans.size(); ++i) {
-      if (due(spans[i])) members_[starts_[spans[i].*when + 1]++] = i;
+      if (0 < spans[i].*when && spans[i].*when < end) add(spans[i].*when, i);
     }
-  }
-  std::span<std::size_t> at(Time now) {
-    return {members_.data() + starts_[now], members_.data() + starts_[now + 1]};
-  }
-
- private:
-  std::vector<std::size_t> starts_, members_;
-};
+  });
+}
 
 }  // namespace
 
@@ -72,7 +59,7 @@ std::vector<Span> Recorder::spans() const {
 std::vector<Entry> log_of(std::span<const Span> spans, std::span<const Vertex> asked,
                           bool directed) {
   const Time end = Time(asked.size() / 2);
-  Calendar births(spans, &Span::born, end), deaths(spans, &Span::died, end);
+  auto births = by_time(spans, &Span::born, end), deaths = by_time(spans, &Span::died, end);
   std::vector<EdgeId> ids(spans.size(), kNone);
   EdgeId next_id = 0;
   for (std::size_t i = 0; i < spans.size(); ++i) {
@@ -86,7 +73,7 @@ std::vector<Entry> log_of(std::span<const Span> spans, std::span<const Vertex> a
   std::vector<std::size_t> unmatched;
   for (Time now = 0; now < end; ++now) {
     if (now % 65536 == 65535) checkpoint();
-    const auto born = births.at(now), dead = deaths.at(now);
+    const auto born = births.neighbours(now), dead = deaths.neighbours(now);
     std::ranges::sort(born, {}, ends);
     std::ranges::sort(dead, {}, ends);
     auto old = dead.begin();

@@ -3,25 +3,21 @@
 // Invariant: question q sees exactly the edges with born <= q < died.
 #pragma once
 
+#include "graph/edges.hpp"
 #include "structure/engine.hpp"
 
 namespace wyedelta::offline {
 
 using Time = std::int32_t;
 
-struct Link {
-  Vertex u, v;
-  double weight;
-};
-
-struct Span : Link {
+struct Span : WeightedEdge {
   Time born, died;
   bool alive(Time now) const { return born <= now && now < died; }
 };
 
 // What a sparsifier leaves of a graph.
 struct Sparsified {
-  std::vector<Link> links;
+  std::vector<WeightedEdge> links;
   std::vector<Vertex> stand_ins = {};  // for each terminal; empty if each stands for itself
   double offset = 0;                   // what every answer has lost
 };

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "graph/csr.hpp"
+#include "graph/adjacency.hpp"
 
 namespace wyedelta {
 

@@ -4,6 +4,7 @@
 #include <numeric>
 #include <utility>
 
+#include "support/disjoint_sets.hpp"
 #include "support/tasks.hpp"
 
 namespace wyedelta {
@@ -57,16 +58,14 @@ EliminationTree elimination_tree(const Csr& graph, std::span<const Vertex> order
   EliminationTree tree{parents(graph, order, vertex_to_column), std::vector<Vertex>(n)};
   auto& [parent, count] = tree;
 
-  std::vector<Vertex> last_in_row(n, kAbsent), unfinished_above(n);
-  std::iota(unfinished_above.begin(), unfinished_above.end(), 0);
+  std::vector<Vertex> last_in_row(n, kAbsent);
+  DisjointSets finished(n);  // each finished column is with its lowest unfinished ancestor
+  std::vector<Vertex> set_to_top(n);
+  std::iota(set_to_top.begin(), set_to_top.end(), 0);
   const auto add_to_row = [&](Vertex i, Vertex j) {
     ++count[j];
-    Vertex ancestor = std::exchange(last_in_row[i], j);
-    if (ancestor == kAbsent) return;
-    while (unfinished_above[ancestor] != ancestor) {
-      ancestor = unfinished_above[ancestor] = unfinished_above[unfinished_above[ancestor]];
-    }
-    --count[ancestor];
+    const Vertex previous = std::exchange(last_in_row[i], j);
+    if (previous != kAbsent) --count[set_to_top[finished.find(previous)]];
   };
   for (const Vertex j : postorder(parent)) {
     if (j % kCheckpointPeriod == 0) checkpoint();
@@ -75,7 +74,7 @@ EliminationTree elimination_tree(const Csr& graph, std::span<const Vertex> order
       if (vertex_to_column[neighbour] > j) add_to_row(vertex_to_column[neighbour], j);
     }
     if (parent[j] == kAbsent) continue;
-    unfinished_above[j] = parent[j];
+    set_to_top[finished.unite(j, parent[j])] = parent[j];
     count[parent[j]] += count[j] - 1;
   }
   return tree;

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "graph/csr.hpp"
+#include "graph/adjacency.hpp"
 
 namespace wyedelta {
 

@@ -32,19 +32,19 @@ void Bundle::build() {
 }
 
 // Takes a link from its layer. Earlier layers see it but do not keep it, so they lose nothing.
-void Bundle::release(Link link) {
+void Bundle::release(LinkId link) {
   const std::int32_t s = links[link].layer;
   if (s < 0 || s >= size_) return;
   layers_[s]->tree.note_deletion(link);
   layers_[s]->rule.note_deletion(link);
 }
 
-void Bundle::erase(Link link) {
+void Bundle::erase(LinkId link) {
   release(link);
   links.remove(link);
 }
 
-void Bundle::repair(Link inserted) {
+void Bundle::repair(LinkId inserted) {
   taken_.clear();
   for (std::int32_t s = 0; s < size_; ++s) {
     const bool arrives = inserted != kNone && links[inserted].layer >= s;

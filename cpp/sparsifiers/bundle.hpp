@@ -25,12 +25,12 @@ class Bundle {
 
   // Layers take less memory if the nodes were added by descending degree.
   void build();
-  void erase(Link link);
+  void erase(LinkId link);
   // Follows the deletions so far, and places one link that has just been added, unless kNone.
-  void repair(Link inserted);
+  void repair(LinkId inserted);
 
   // The links that the last repair took from the rest.
-  std::span<const Link> taken() const { return taken_; }
+  std::span<const LinkId> taken() const { return taken_; }
   std::int64_t take_work() { return std::exchange(work_, 0); }
 
   Links links;
@@ -44,12 +44,12 @@ class Bundle {
   };
 
   Layer& add_layer();
-  void release(Link link);
+  void release(LinkId link);
 
   std::int32_t size_;
   std::uint64_t seed_;
   std::vector<std::unique_ptr<Layer>> layers_;  // only those that a link has reached
-  std::vector<Link> taken_;
+  std::vector<LinkId> taken_;
   std::int64_t work_ = 0;
 };
 

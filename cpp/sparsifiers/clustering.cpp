@@ -19,7 +19,7 @@ Clustering::Clustering(const DynamicGraph& graph, KeptEdges& kept, double beta, 
   }
   clusters_.build(history);
   for (Vertex v = 0; v < graph.n(); ++v) {
-    const Link parent = clusters_.tree.place(v).parent;
+    const LinkId parent = clusters_.tree.place(v).parent;
     if (parent != kNone) kept_.keep(clusters_.links[parent].slot);
   }
 }
@@ -56,7 +56,7 @@ void Clustering::repair() {
   for (const ShiftTree::Move& move : tree.moves()) {
     const ShiftTree::Place& place = tree.place(move.node);
     if (rank_in(place.label) != rank_in(move.old_label)) moved.add(move.node);
-    for (const Link link : {move.old_parent, place.parent}) {
+    for (const LinkId link : {move.old_parent, place.parent}) {
       if (link != kNone) kept_.set(clusters_.links[link].slot, tree.is_parent(link));
     }
   }

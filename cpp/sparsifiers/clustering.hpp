@@ -21,7 +21,7 @@ class Clustering : public Sparsifier {
   // The most hops from a centre to a vertex of its cluster, within the cluster.
   std::int32_t radius() const;
 
-  Touched moved;  // the vertices whose centre may have changed, at first all
+  DirtySet moved;  // the vertices whose centre may have changed, at first all
 
  private:
   void add(Slot slot);
@@ -31,7 +31,7 @@ class Clustering : public Sparsifier {
   KeptEdges& kept_;
   std::uint64_t seed_;
   Clusters clusters_;  // node v is vertex v
-  std::vector<Link> slot_to_link_;
+  std::vector<LinkId> slot_to_link_;
 };
 
 }  // namespace wyedelta::sparsifiers

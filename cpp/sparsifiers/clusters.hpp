@@ -12,9 +12,9 @@
 
 namespace wyedelta::sparsifiers {
 
-class Account {
+class WorkBudget {
  public:
-  explicit Account(double allowance) : allowance_(static_cast<std::int64_t>(allowance)) {}
+  explicit WorkBudget(double allowance) : allowance_(static_cast<std::int64_t>(allowance)) {}
   // Savings are capped at a few builds' worth of a graph of this size.
   void earn(std::int64_t size) {
     spent_ = std::max(spent_ - allowance_, {});
@@ -30,18 +30,19 @@ class Account {
 class Clusters {
  public:
   // How many links may be held at once.
-  struct Patience {
+  struct HoldLimit {
     double per_link = 0, per_node = 0;
   };
 
   // `name` tells the clusterings of one structure apart in a History.
-  Clusters(const DynamicGraph& graph, const Shifts& shifts, Patience patience, std::int64_t name);
+  Clusters(const DynamicGraph& graph, const Shifts& shifts, HoldLimit hold_limit,
+           std::int64_t name);
   Clusters(const Clusters&) = delete;
 
   // A passing link takes no part in the clustering. Other links must not be erased between their
   // insertion and the next repair.
-  Link insert(Node u, Node v, Slot slot, std::uint32_t priority, bool passing = false);
-  void erase(Link link);
+  LinkId insert(Node u, Node v, Slot slot, std::uint32_t priority, bool passing = false);
+  void erase(LinkId link);
 
   // The first call after the initial links are in, and the call after each group of updates.
   void build(const History& history);
@@ -49,20 +50,20 @@ class Clusters {
   void save(History& history) const;
 
   // The links that the last repair showed to the tree for the first time.
-  std::span<const Link> admitted() const { return admitted_; }
+  std::span<const LinkId> admitted() const { return admitted_; }
 
   Links links;
   ShiftTree tree;
-  Account account;
+  WorkBudget account;
 
  private:
   const DynamicGraph& graph_;
-  Patience patience_;
+  HoldLimit hold_limit_;
   std::int64_t name_;
   bool built_ = false;
   std::int64_t size_ = 0, held_count_ = 0;  // links that are not passing, and those held
-  std::vector<Link> held_;                  // may list links that have gone
-  std::vector<Link> arriving_, admitted_;
+  std::vector<LinkId> held_;                // may list links that have gone
+  std::vector<LinkId> arriving_, admitted_;
 };
 
 }  // namespace wyedelta::sparsifiers

@@ -45,7 +45,7 @@ bool LowStretchForest::takes_part(Slot slot) const {
   return edge.alive() && edge.u != edge.v && (!among_ || among_->contains(slot));
 }
 
-Link LowStretchForest::add(Level& level, Vertex u, Vertex v, Slot slot) {
+LinkId LowStretchForest::add(Level& level, Vertex u, Vertex v, Slot slot) {
   const Edge& edge = graph_.edge(slot);
   const bool passing = scale_of(edge.weight) > level.scale;
   const Node from = level.clusters.links.node_of(u), to = level.clusters.links.node_of(v);
@@ -64,7 +64,7 @@ void LowStretchForest::build(const History& history) {
   std::vector<Crossing> crossings;  // crossing i becomes link i of the next level
   for (Slot slot = 0; slot < graph_.slot_count(); ++slot) {
     if (!takes_part(slot)) continue;
-    slot_to_link_[slot] = static_cast<Link>(crossings.size());
+    slot_to_link_[slot] = static_cast<LinkId>(crossings.size());
     crossings.push_back({graph_.edge(slot).u, graph_.edge(slot).v, slot});
   }
   for (std::int32_t lowest = kZeroScale; !crossings.empty(); lowest = levels_.back().scale + 1) {
@@ -82,18 +82,18 @@ void LowStretchForest::build(const History& history) {
     for (const Crossing& c : crossings) add(level, c.u, c.v, c.slot);
     level.clusters.build(history);
     crossings.clear();
-    for (Link link = 0; link < links.link_count(); ++link) {
+    for (LinkId link = 0; link < links.link_count(); ++link) {
       const Crossing c{tree.centre(links[link].u), tree.centre(links[link].v), links[link].slot};
       if (tree.is_parent(link)) kept_.keep(c.slot);
       if (c.u == c.v) continue;
-      links.set_above(link, static_cast<Link>(crossings.size()));
+      links.set_above(link, static_cast<LinkId>(crossings.size()));
       crossings.push_back(c);
     }
   }
 }
 
 // Removes a link and its copies above.
-void LowStretchForest::remove_from(std::size_t index, Link link) {
+void LowStretchForest::remove_from(std::size_t index, LinkId link) {
   for (; link != kNone; ++index) {
     Level& level = levels_[index];
     const Links::Record record = level.clusters.links[link];
@@ -117,7 +117,7 @@ bool LowStretchForest::make_room(std::size_t index, std::int32_t scale) {
 }
 
 // Attaches the copy of a link to the centres of its ends, or removes it if they are the same.
-bool LowStretchForest::lift(std::size_t index, Link link) {
+bool LowStretchForest::lift(std::size_t index, LinkId link) {
   Clusters& clusters = levels_[index].clusters;
   const Links::Record record = clusters.links[link];
   const Vertex u = clusters.tree.centre(record.u), v = clusters.tree.centre(record.v);
@@ -126,7 +126,7 @@ bool LowStretchForest::lift(std::size_t index, Link link) {
   if (u == v) return true;
   if (!make_room(index + 1, scale_of(graph_.edge(record.slot).weight))) return false;
   Level& next = levels_[index + 1];
-  const Link above = add(next, u, v, record.slot);
+  const LinkId above = add(next, u, v, record.slot);
   clusters.links.set_above(link, above);
   next.unplaced.add(above);
   next.changed = true;
@@ -143,9 +143,9 @@ bool LowStretchForest::repair(std::size_t index) {
     for (const Links::End& end : links.ends(move.node)) level.unplaced.add(end.link);
   }
   bool fits = true;
-  level.unplaced.drain([&](Link link) { fits = fits && lift(index, link); });
+  level.unplaced.drain([&](LinkId link) { fits = fits && lift(index, link); });
   for (const ShiftTree::Move& move : tree.moves()) {
-    for (const Link link : {move.old_parent, tree.place(move.node).parent}) {
+    for (const LinkId link : {move.old_parent, tree.place(move.node).parent}) {
       if (link != kNone) kept_.set(links[link].slot, tree.is_parent(link));
     }
   }

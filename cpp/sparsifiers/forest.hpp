@@ -39,16 +39,16 @@ class LowStretchForest : public Sparsifier {
     Level(const DynamicGraph& graph, const Options& options, std::int32_t scale);
     std::int32_t scale;
     Clusters clusters;
-    Touched unplaced;  // links whose copy above may be missing or attached wrongly
+    DirtySet unplaced;  // links whose copy above may be missing or attached wrongly
     bool changed = false;
   };
 
   std::int32_t scale_of(double length) const;
   bool takes_part(Slot slot) const;
-  Link add(Level& level, Vertex u, Vertex v, Slot slot);
-  void remove_from(std::size_t index, Link link);
+  LinkId add(Level& level, Vertex u, Vertex v, Slot slot);
+  void remove_from(std::size_t index, LinkId link);
   bool make_room(std::size_t index, std::int32_t scale);
-  bool lift(std::size_t index, Link link);
+  bool lift(std::size_t index, LinkId link);
   bool repair(std::size_t index);
   void build(const History& history);
 
@@ -57,8 +57,8 @@ class LowStretchForest : public Sparsifier {
   Options options_;
   const KeptEdges* among_;
   std::deque<Level> levels_;
-  std::set<std::int32_t> scales_;   // that were ever needed, so each causes at most one rebuild
-  std::vector<Link> slot_to_link_;  // on the first level
+  std::set<std::int32_t> scales_;     // that were ever needed, so each causes at most one rebuild
+  std::vector<LinkId> slot_to_link_;  // on the first level
 };
 
 }  // namespace wyedelta::sparsifiers

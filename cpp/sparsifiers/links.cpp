@@ -18,14 +18,14 @@ void Links::index() {
   }
   ends_.resize(nodes());
   for (Node node = 0; node < nodes(); ++node) ends_[node].reserve(degree[node]);
-  for (Link link = 0; link < link_count(); ++link) {
+  for (LinkId link = 0; link < link_count(); ++link) {
     if (link % 65536 == 0) checkpoint();
     attach(link);
   }
   indexed_ = true;
 }
 
-void Links::attach(Link link) {
+void Links::attach(LinkId link) {
   Record& record = records_[link];
   record.at_u = static_cast<std::int32_t>(ends_[record.u].size());
   record.at_v = static_cast<std::int32_t>(ends_[record.v].size());
@@ -33,8 +33,8 @@ void Links::attach(Link link) {
   ends_[record.v].push_back({record.u, link, record.priority, record.layer});
 }
 
-Link Links::add(const Record& record) {
-  Link link = link_count();
+LinkId Links::add(const Record& record) {
+  LinkId link = link_count();
   if (free_.empty()) {
     records_.push_back(record);
   } else {
@@ -53,7 +53,7 @@ void Links::detach(Node node, std::int32_t position) {
   (record.u == node ? record.at_u : record.at_v) = position;
 }
 
-void Links::remove(Link link) {
+void Links::remove(LinkId link) {
   Record& record = records_[link];
   detach(record.u, record.at_u);
   detach(record.v, record.at_v);
@@ -61,7 +61,7 @@ void Links::remove(Link link) {
   free_.push_back(link);
 }
 
-void Links::set_layer(Link link, std::int32_t layer) {
+void Links::set_layer(LinkId link, std::int32_t layer) {
   Record& record = records_[link];
   record.layer = ends_[record.u][record.at_u].layer = ends_[record.v][record.at_v].layer = layer;
 }

@@ -12,7 +12,7 @@
 namespace wyedelta::sparsifiers {
 
 using Node = std::int32_t;
-using Link = std::int32_t;
+using LinkId = std::int32_t;
 
 // Layers that no clustering sees.
 inline constexpr std::int32_t kHeld = -1;     // an insertion that has been put off
@@ -25,12 +25,12 @@ class Links {
     Slot slot;               // of the edge; kNone in a free record
     std::uint32_t priority;  // of links that would serve equally well, the lowest is taken
     std::int32_t layer;
-    Link above = kNone;  // the same edge on the next level of a hierarchy
+    LinkId above = kNone;  // the same edge on the next level of a hierarchy
     std::int32_t at_u = 0, at_v = 0;
   };
   struct End {
     Node to;
-    Link link;
+    LinkId link;
     std::uint32_t priority;
     std::int32_t layer;
   };
@@ -38,13 +38,13 @@ class Links {
   explicit Links(const DynamicGraph& graph) : graph_(graph) {}
 
   Node nodes() const { return static_cast<Node>(node_to_vertex_.size()); }
-  Link link_count() const { return static_cast<Link>(records_.size()); }
+  LinkId link_count() const { return static_cast<LinkId>(records_.size()); }
   Vertex vertex(Node node) const { return node_to_vertex_[node]; }
-  const Record& operator[](Link link) const { return records_[link]; }
+  const Record& operator[](LinkId link) const { return records_[link]; }
   std::span<const End> ends(Node node) const { return ends_[node]; }
 
   // Edge ids break ties, so that no choice depends on the order in which links were added.
-  bool precedes(Link a, std::uint32_t a_priority, Link b, std::uint32_t b_priority) const {
+  bool precedes(LinkId a, std::uint32_t a_priority, LinkId b, std::uint32_t b_priority) const {
     if (a_priority != b_priority) return a_priority < b_priority;
     return graph_.edge(records_[a].slot).id < graph_.edge(records_[b].slot).id;
   }
@@ -60,18 +60,18 @@ class Links {
   // Links added before this call enter the adjacency all at once, and later ones as they come.
   void index();
   void reserve(std::size_t links) { records_.reserve(links); }
-  Link add(const Record& record);
-  void remove(Link link);
-  void set_layer(Link link, std::int32_t layer);
-  void set_above(Link link, Link above) { records_[link].above = above; }
+  LinkId add(const Record& record);
+  void remove(LinkId link);
+  void set_layer(LinkId link, std::int32_t layer);
+  void set_above(LinkId link, LinkId above) { records_[link].above = above; }
 
  private:
-  void attach(Link link);
+  void attach(LinkId link);
   void detach(Node node, std::int32_t position);
 
   const DynamicGraph& graph_;
   std::vector<Record> records_;
-  std::vector<Link> free_;
+  std::vector<LinkId> free_;
   std::vector<std::vector<End>> ends_;
   std::vector<Vertex> node_to_vertex_;
   std::vector<Node> vertex_to_node_;

@@ -29,12 +29,12 @@ void ShiftTree::build(Node nodes) {
   work_ = 0;
 }
 
-void ShiftTree::note_insertion(Link link) {
+void ShiftTree::note_insertion(LinkId link) {
   grow(std::max(links_[link].u, links_[link].v) + 1);
   inserted_.push_back(link);
 }
 
-void ShiftTree::note_deletion(Link link) {
+void ShiftTree::note_deletion(LinkId link) {
   for (const Node node : {links_[link].u, links_[link].v}) {
     if (node >= nodes() || places_[node].parent != link) continue;
     places_[node].parent = kNone;
@@ -143,7 +143,7 @@ void ShiftTree::repair() {
     place = best.label < own.label ? best : own;
     seeds_.push_back({place.label, move.node});
   }
-  for (const Link link : inserted_) {
+  for (const LinkId link : inserted_) {
     const Links::Record& record = links_[link];
     relax(record.u, {places_[record.v].label + kHop, link, record.priority}, seeds_);
     relax(record.v, {places_[record.u].label + kHop, link, record.priority}, seeds_);

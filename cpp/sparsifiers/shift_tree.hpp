@@ -17,13 +17,13 @@ class ShiftTree {
  public:
   struct Place {
     Label label;
-    Link parent = kNone;
+    LinkId parent = kNone;
     std::uint32_t priority = 0;  // of the parent
   };
   struct Move {
     Node node;
     Label old_label;
-    Link old_parent;  // kNone if that link was deleted
+    LinkId old_parent;  // kNone if that link was deleted
   };
 
   // Clusters the links whose layer is at least `layer`.
@@ -36,8 +36,8 @@ class ShiftTree {
 
   // Any number of these may precede a repair, but a link that was noted as inserted must stay
   // until then. A deletion is noted while its record can still be read.
-  void note_insertion(Link link);
-  void note_deletion(Link link);
+  void note_insertion(LinkId link);
+  void note_deletion(LinkId link);
   bool pending() const { return !orphans_.empty() || !inserted_.empty(); }
   void repair();
 
@@ -52,7 +52,7 @@ class ShiftTree {
   const Place& place(Node node) const { return places_[node]; }
   Vertex centre(Node node) const { return shifts_.centre(places_[node].label); }
   bool sees(const Links::End& end) const { return end.layer >= layer_; }
-  bool is_parent(Link link) const {
+  bool is_parent(LinkId link) const {
     return places_[links_[link].u].parent == link || places_[links_[link].v].parent == link;
   }
 
@@ -80,7 +80,7 @@ class ShiftTree {
   std::int32_t layer_;
   std::vector<Place> places_;
   std::vector<Node> orphans_;
-  std::vector<Link> inserted_;
+  std::vector<LinkId> inserted_;
   std::vector<Move> moves_;
   std::vector<bool> moved_;
   std::vector<Visit> seeds_, queue_;

@@ -24,10 +24,10 @@ Spanner::Plan plan_for(double stretch, double n) {
 
 Node Spanner::Part::node_of(Vertex v, std::int64_t index) {
   Node& first = entry_of(vertex_to_first_node, v, kNone);
-  for (Node node = first; node != kNone; node = twins[node].next) {
-    if (twins[node].index == index) return node;
+  for (Node node = first; node != kNone; node = class_nodes[node].next) {
+    if (class_nodes[node].index == index) return node;
   }
-  twins.push_back({index, first});
+  class_nodes.push_back({index, first});
   return first = clusters.links.add_node(v);
 }
 
@@ -74,7 +74,7 @@ void Spanner::build(const History& history) {
     part->rule.build();
     count_keepers(*part);
     const Links& links = part->clusters.links;
-    for (Link link = 0; link < links.link_count(); ++link) {
+    for (LinkId link = 0; link < links.link_count(); ++link) {
       if (part->link_to_keepers[link] > 0 || links[link].layer == kHeld)
         kept_.keep(links[link].slot);
     }
@@ -105,7 +105,7 @@ void Spanner::repair(Part& part) {
   part.clusters.repair();
   part.rule.repair(part.clusters.admitted());
   part.clusters.account.spend(part.rule.take_work());
-  for (const Link link : part.clusters.admitted()) kept_.drop(part.clusters.links[link].slot);
+  for (const LinkId link : part.clusters.admitted()) kept_.drop(part.clusters.links[link].slot);
   count_keepers(part);
   for (const auto [link, change] : part.rule.events()) {
     kept_.set(part.clusters.links[link].slot, part.link_to_keepers[link] > 0);

@@ -42,7 +42,7 @@ class Spanner : public Sparsifier {
   };
   // All classes with the same k share one clustering, in which a vertex has a node per class.
   struct Part {
-    struct Twin {
+    struct ClassNode {
       std::int64_t index;
       Node next;
     };
@@ -53,11 +53,11 @@ class Spanner : public Sparsifier {
     Clusters clusters;
     SpannerRule rule;
     std::vector<Node> vertex_to_first_node;
-    std::vector<Twin> twins;
+    std::vector<ClassNode> class_nodes;
     std::vector<std::int8_t> link_to_keepers;
   };
   struct Home {
-    Link link = kNone;
+    LinkId link = kNone;
     bool ranged = false;
   };
 

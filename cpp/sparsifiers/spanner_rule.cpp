@@ -16,17 +16,17 @@ void SpannerRule::build() {
   work_ = 0;
 }
 
-bool SpannerRule::has_exit(Node node, Link link) const {
+bool SpannerRule::has_exit(Node node, LinkId link) const {
   if (node >= std::ssize(node_to_exits_)) return false;
   return std::ranges::find(node_to_exits_[node], link, &Exit::link) != node_to_exits_[node].end();
 }
 
-bool SpannerRule::keeps(Link link) const {
+bool SpannerRule::keeps(LinkId link) const {
   const Links::Record& record = tree_.links()[link];
   return tree_.is_parent(link) || has_exit(record.u, link) || has_exit(record.v, link);
 }
 
-void SpannerRule::note_deletion(Link link) {
+void SpannerRule::note_deletion(LinkId link) {
   for (const Node node : {tree_.links()[link].u, tree_.links()[link].v}) {
     if (!has_exit(node, link)) continue;
     std::erase_if(node_to_exits_[node], [&](const Exit& exit) { return exit.link == link; });
@@ -34,7 +34,7 @@ void SpannerRule::note_deletion(Link link) {
   }
 }
 
-void SpannerRule::offer(Node node, Node neighbour, Link link, std::uint32_t priority) {
+void SpannerRule::offer(Node node, Node neighbour, LinkId link, std::uint32_t priority) {
   const Label label = tree_.place(neighbour).label;
   if (!exits_to(tree_.place(node).label, label) || outdated_.contains(node)) return;
   std::vector<Exit>& exits = node_to_exits_[node];
@@ -76,7 +76,7 @@ void SpannerRule::choose_exits(Node node) {
   node_to_exits_[node] = chosen_;
 }
 
-void SpannerRule::repair(std::span<const Link> inserted) {
+void SpannerRule::repair(std::span<const LinkId> inserted) {
   node_to_exits_.resize(tree_.nodes());
   events_.clear();
   for (const ShiftTree::Move& move : tree_.moves()) {
@@ -96,7 +96,7 @@ void SpannerRule::repair(std::span<const Link> inserted) {
       }
     }
   }
-  for (const Link link : inserted) {
+  for (const LinkId link : inserted) {
     const Links::Record& record = tree_.links()[link];
     offer(record.u, record.v, link, record.priority);
     offer(record.v, record.u, link, record.priority);

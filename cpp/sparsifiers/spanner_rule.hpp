@@ -14,7 +14,7 @@ class SpannerRule {
  public:
   // A node has begun (+1) or ceased (-1) to keep a link. Deleted links are not reported.
   struct Event {
-    Link link;
+    LinkId link;
     std::int32_t change;
   };
 
@@ -22,29 +22,29 @@ class SpannerRule {
 
   // Each of these follows the tree's call of the same name.
   void build();
-  void note_deletion(Link link);
-  void repair(std::span<const Link> inserted);
+  void note_deletion(LinkId link);
+  void repair(std::span<const LinkId> inserted);
 
   bool pending() const { return !outdated_.empty(); }
-  bool keeps(Link link) const;
+  bool keeps(LinkId link) const;
   std::span<const Event> events() const { return events_; }  // of the last build or repair
   std::int64_t take_work() { return std::exchange(work_, 0); }
 
  private:
   struct Exit {
     std::uint32_t cluster;  // the rank of its centre
-    Link link;
+    LinkId link;
     std::uint32_t priority;
   };
 
   static bool exits_to(Label from, Label to) { return to < from && rank_in(to) != rank_in(from); }
-  bool has_exit(Node node, Link link) const;
-  void offer(Node node, Node neighbour, Link link, std::uint32_t priority);
+  bool has_exit(Node node, LinkId link) const;
+  void offer(Node node, Node neighbour, LinkId link, std::uint32_t priority);
   void choose_exits(Node node);
 
   const ShiftTree& tree_;
   std::vector<std::vector<Exit>> node_to_exits_;
-  Touched outdated_;
+  DirtySet outdated_;
   std::vector<Event> events_;
   std::vector<Exit> chosen_;
   std::vector<std::int32_t> table_;  // positions in chosen_, hashed by cluster

@@ -14,7 +14,7 @@
 namespace wyedelta::sparsifiers {
 
 // A set of small whole numbers that is emptied by reading it.
-class Touched {
+class DirtySet {
  public:
   void add(std::int32_t item) {
     if (item >= std::ssize(present_)) present_.resize(item + item / 2 + 64);
@@ -52,7 +52,7 @@ class KeptEdges {
     for (Slot slot = 0; slot < std::ssize(marks_); ++slot) drop(slot);
   }
 
-  Touched touched;  // the slots whose entry has changed
+  DirtySet touched;  // the slots whose entry has changed
 
  private:
   void mark(Slot slot, int value) {

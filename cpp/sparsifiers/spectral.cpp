@@ -45,7 +45,7 @@ SpectralSparsifier::Level& SpectralSparsifier::level_at(std::int32_t index) {
   return levels_.try_emplace(index, graph_, bundle_size_, seed).first->second;
 }
 
-Link SpectralSparsifier::add_link(std::int32_t index, Slot slot, std::int32_t layer) {
+LinkId SpectralSparsifier::add_link(std::int32_t index, Slot slot, std::int32_t layer) {
   const bool fresh = !levels_.contains(index);
   Level& level = level_at(index);
   if (fresh) level.bundle.build();
@@ -65,7 +65,7 @@ SpectralSparsifier::Home SpectralSparsifier::home_of(Slot slot) const {
 }
 
 // Half the slope, in the link's sampled conductance, of a weighted sum of the squared surpluses.
-double SpectralSparsifier::lean(Level& level, Link link) {
+double SpectralSparsifier::coin_bias(Level& level, LinkId link) {
   const Links::Record& record = level.bundle.links[link];
   std::vector<double>& surplus = level.node_to_surplus;
   surplus.resize(level.bundle.links.nodes());
@@ -74,7 +74,7 @@ double SpectralSparsifier::lean(Level& level, Link link) {
   return of_ends + kPairBalance * level.pair_to_surplus[pair_key(record.u, record.v)];
 }
 
-void SpectralSparsifier::add_surplus(Level& level, Link link, double sizes) {
+void SpectralSparsifier::add_surplus(Level& level, LinkId link, double sizes) {
   const Links::Record& record = level.bundle.links[link];
   const Home& home = slot_to_home_[record.slot];
   const double change = sizes * home.size;
@@ -89,21 +89,21 @@ void SpectralSparsifier::add_surplus(Level& level, Link link, double sizes) {
 // vertex's degree, so each coin leans against the surplus at its ends, as in the self-balancing
 // walk of Alweiss, Liu and Sawhney (2021). Parallel edges can be a whole cut, so they are balanced
 // among themselves too.
-bool SpectralSparsifier::toss(Level& level, Link link) {
+bool SpectralSparsifier::toss(Level& level, LinkId link) {
   const EdgeId id = graph_.edge(level.bundle.links[link].slot).id;
-  const bool sampled =
-      Random::keyed(level.seed, id).uniform() < 0.25 - std::clamp(lean(level, link), -0.25, 0.25);
+  const bool sampled = Random::keyed(level.seed, id).uniform() <
+                       0.25 - std::clamp(coin_bias(level, link), -0.25, 0.25);
   add_surplus(level, link, gain(sampled));
   return sampled;
 }
 
 // Takes the coin of one of the rest out of the surpluses.
-void SpectralSparsifier::withdraw(std::int32_t index, Link link) {
+void SpectralSparsifier::withdraw(std::int32_t index, LinkId link) {
   Level& level = levels_.at(index);
   const Links::Record& record = level.bundle.links[link];
   const Home& home = slot_to_home_[record.slot];
   add_surplus(level, link, -gain(record.above != kNone));
-  upsets_.push_back({index, record.u, record.v, home.size, home.paired});
+  changed_surpluses_.push_back({index, record.u, record.v, home.size, home.paired});
 }
 
 // Turns over one coin at `node`, of a link to `other` unless that is kNone, against `surplus`. Of a
@@ -114,7 +114,7 @@ bool SpectralSparsifier::turn_coin(std::int32_t index, Node node, Node other, do
   const auto ends = links.ends(node);
   const double sizes = surplus > 0 ? -4 : 4;
   std::size_t at = Random::keyed(~level.seed, updates_left_).below(ends.size());
-  Link best = kNone;
+  LinkId best = kNone;
   double least = 0;
   for (std::size_t seen = 0, tried = 0; seen < ends.size() && tried < kCandidates; ++seen) {
     const Links::End& end = ends[at];
@@ -125,7 +125,7 @@ bool SpectralSparsifier::turn_coin(std::int32_t index, Node node, Node other, do
     const Home& home = slot_to_home_[links[end.link].slot];
     const double change = sizes * home.size;
     const double curvature = 2 * kVertexBalance + home.paired * kPairBalance;
-    const double rise = change * (2 * lean(level, end.link) + change * curvature);
+    const double rise = change * (2 * coin_bias(level, end.link) + change * curvature);
     if (rise < least - 1e-6) {
       least = rise;
       best = end.link;
@@ -140,7 +140,7 @@ bool SpectralSparsifier::turn_coin(std::int32_t index, Node node, Node other, do
     kept_.drop(slot);
     settle(index + 1, last, kNone);
   } else {
-    const Link above = add_link(index + 1, slot, bundle_size_);
+    const LinkId above = add_link(index + 1, slot, bundle_size_);
     links.set_above(best, above);
     settle(index + 1, index + 1, above);
   }
@@ -149,11 +149,12 @@ bool SpectralSparsifier::turn_coin(std::int32_t index, Node node, Node other, do
 
 // A turned coin upsets only later levels, so this ends.
 void SpectralSparsifier::rebalance() {
-  for (std::size_t i = 0; i < upsets_.size(); ++i) {
-    auto [index, u, v, size, paired] = upsets_[i];
+  for (std::size_t i = 0; i < changed_surpluses_.size(); ++i) {
+    auto [index, u, v, size, paired] = changed_surpluses_[i];
     Level& level = levels_.at(index);
     const auto restore = [&](Node node, Node other, double surplus, double slack) {
-      return std::abs(surplus) > slack && turn_coin(upsets_[i].level, node, other, surplus);
+      return std::abs(surplus) > slack &&
+             turn_coin(changed_surpluses_[i].level, node, other, surplus);
     };
     if (level.bundle.links.ends(u).size() > level.bundle.links.ends(v).size()) std::swap(u, v);
     while (paired && restore(u, v, level.pair_to_surplus[pair_key(u, v)], kPairSlack * size)) {
@@ -163,7 +164,7 @@ void SpectralSparsifier::rebalance() {
       }
     }
   }
-  upsets_.clear();
+  changed_surpluses_.clear();
 }
 
 void SpectralSparsifier::build(const History& history) {
@@ -173,7 +174,7 @@ void SpectralSparsifier::build(const History& history) {
   bundle_size_ = restoring ? history.bundle_size : std::int32_t(std::ceil(std::min(size, 1e9)));
   updates_left_ = restoring ? history.updates_left : (graph_.m() + graph_.n()) / 4 + 64;
   held_count_ = 0;
-  account_ = Account(256.0 * bundle_size_);
+  account_ = WorkBudget(256.0 * bundle_size_);
   levels_.clear();
   kept_.clear();
   std::map<std::int32_t, std::vector<Slot>> level_to_slots;
@@ -214,15 +215,15 @@ std::vector<Slot> SpectralSparsifier::build_level(std::int32_t index, std::span<
   for (const Slot slot : slots) {
     const Edge& edge = graph_.edge(slot);
     const bool stopped_here = restoring && history.rounds[slot] == rounds(slot);
-    const Link link = links.add({links.node_of(edge.u), links.node_of(edge.v), slot,
-                                 edge_priority(level.seed, edge.id),
-                                 stopped_here ? history.layers[slot] : level.bundle.rest()});
+    const LinkId link = links.add({links.node_of(edge.u), links.node_of(edge.v), slot,
+                                   edge_priority(level.seed, edge.id),
+                                   stopped_here ? history.layers[slot] : level.bundle.rest()});
     if (rounds(slot) == 0) slot_to_home_[slot].link = link;
   }
   level.bundle.build();
 
   std::vector<Slot> sampled;
-  for (Link link = 0; link < links.link_count(); ++link) {
+  for (LinkId link = 0; link < links.link_count(); ++link) {
     if (link % 65536 == 0) checkpoint();
     const Slot slot = slots[link];
     held_count_ += links[link].layer == kHeld;
@@ -233,7 +234,7 @@ std::vector<Slot> SpectralSparsifier::build_level(std::int32_t index, std::span<
     const bool goes_on = restoring ? history.rounds[slot] > rounds(slot) : toss(level, link);
     if (restoring) add_surplus(level, link, gain(goes_on));
     if (goes_on) {
-      links.set_above(link, static_cast<Link>(sampled.size()));
+      links.set_above(link, static_cast<LinkId>(sampled.size()));
       sampled.push_back(slot);
     }
   }
@@ -241,10 +242,10 @@ std::vector<Slot> SpectralSparsifier::build_level(std::int32_t index, std::span<
 }
 
 // Removes a link and its copies above. Returns the last level that lost one.
-std::int32_t SpectralSparsifier::remove_from(std::int32_t index, Link link) {
+std::int32_t SpectralSparsifier::remove_from(std::int32_t index, LinkId link) {
   for (; link != kNone; ++index) {
     Bundle& bundle = levels_.at(index).bundle;
-    const Link above = bundle.links[link].above;
+    const LinkId above = bundle.links[link].above;
     held_count_ -= bundle.links[link].layer == kHeld;
     if (bundle.links[link].layer == bundle.rest()) withdraw(index, link);
     bundle.erase(link);
@@ -254,13 +255,13 @@ std::int32_t SpectralSparsifier::remove_from(std::int32_t index, Link link) {
 }
 
 // Repairs the levels from `index` to at least `last`, and lets a new link climb as far as it gets.
-void SpectralSparsifier::settle(std::int32_t index, std::int32_t last, Link inserted) {
+void SpectralSparsifier::settle(std::int32_t index, std::int32_t last, LinkId inserted) {
   for (; index <= last; ++index) {
     Level& level = levels_.at(index);
     Links& links = level.bundle.links;
     level.bundle.repair(inserted);
     account_.spend(level.bundle.take_work());
-    for (const Link link : level.bundle.taken()) {
+    for (const LinkId link : level.bundle.taken()) {
       if (link != inserted) withdraw(index, link);
       last = std::max(last, remove_from(index + 1, links[link].above));
       links.set_above(link, kNone);
@@ -268,7 +269,7 @@ void SpectralSparsifier::settle(std::int32_t index, std::int32_t last, Link inse
     }
     if (inserted != kNone && links[inserted].layer == level.bundle.rest() &&
         toss(level, inserted)) {
-      const Link above = add_link(index + 1, links[inserted].slot, bundle_size_);
+      const LinkId above = add_link(index + 1, links[inserted].slot, bundle_size_);
       links.set_above(std::exchange(inserted, above), above);
       last = std::max(last, index + 1);
     } else {
@@ -301,7 +302,7 @@ void SpectralSparsifier::remove(Slot slot) {
 void SpectralSparsifier::resize_coins(Slot slot) {
   Home& home = slot_to_home_[slot];
   const float old_size = home.size, size = home_of(slot).size;
-  Link link = home.link;
+  LinkId link = home.link;
   for (std::int32_t index = home.level; link != kNone; ++index) {
     Level& level = levels_.at(index);
     const Links::Record& record = level.bundle.links[link];
@@ -356,7 +357,7 @@ void SpectralSparsifier::save(History& history) const {
   history.updates_left = updates_left_;
   for (const Slot slot : graph_.slots_by_id()) {
     const std::int32_t index = slot_to_home_[slot].level;
-    Link link = slot_to_home_[slot].link;
+    LinkId link = slot_to_home_[slot].link;
     std::int32_t layer = bundle_size_, rounds = 0;
     for (; link != kNone; rounds += link != kNone) {
       const Links::Record& record = levels_.at(index + rounds).bundle.links[link];

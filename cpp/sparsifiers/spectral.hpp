@@ -44,11 +44,11 @@ class SpectralSparsifier : public Sparsifier {
   };
   struct Home {
     std::int32_t level = 0;
-    Link link = kNone;
+    LinkId link = kNone;
     float size = 0;       // the conductance over 4^level, as the surpluses count it
     bool paired = false;  // whether it counts in the surplus of its pair
   };
-  struct Upset {
+  struct ChangedSurplus {
     std::int32_t level;
     Node u, v;
     float size;
@@ -58,19 +58,19 @@ class SpectralSparsifier : public Sparsifier {
   std::int32_t level_of(double weight) const;
   bool takes_part(Slot slot);
   Level& level_at(std::int32_t index);
-  Link add_link(std::int32_t index, Slot slot, std::int32_t layer);
+  LinkId add_link(std::int32_t index, Slot slot, std::int32_t layer);
   Home home_of(Slot slot) const;
-  double lean(Level& level, Link link);
-  void add_surplus(Level& level, Link link, double sizes);
-  bool toss(Level& level, Link link);
-  void withdraw(std::int32_t index, Link link);
+  double coin_bias(Level& level, LinkId link);
+  void add_surplus(Level& level, LinkId link, double sizes);
+  bool toss(Level& level, LinkId link);
+  void withdraw(std::int32_t index, LinkId link);
   bool turn_coin(std::int32_t index, Node node, Node other, double surplus);
   void rebalance();
   void build(const History& history);
   std::vector<Slot> build_level(std::int32_t index, std::span<const Slot> slots,
                                 const History& history);
-  std::int32_t remove_from(std::int32_t index, Link link);
-  void settle(std::int32_t index, std::int32_t last, Link inserted);
+  std::int32_t remove_from(std::int32_t index, LinkId link);
+  void settle(std::int32_t index, std::int32_t last, LinkId inserted);
   void add(Slot slot);
   void remove(Slot slot);
   void resize_coins(Slot slot);
@@ -82,10 +82,10 @@ class SpectralSparsifier : public Sparsifier {
   std::int32_t bundle_size_;
   std::int64_t updates_left_, held_count_;
   std::int64_t built_edges_, built_size_, updates_done_;  // at and since the last build
-  Account account_{0};
+  WorkBudget account_{0};
   std::map<std::int32_t, Level> levels_;
-  std::vector<Home> slot_to_home_;  // the first level of each edge
-  std::vector<Upset> upsets_;       // where the present update has changed a surplus
+  std::vector<Home> slot_to_home_;                 // the first level of each edge
+  std::vector<ChangedSurplus> changed_surpluses_;  // where the present update has changed a surplus
 };
 
 }  // namespace wyedelta::sparsifiers

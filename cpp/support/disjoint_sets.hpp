@@ -5,13 +5,21 @@
 #include <utility>
 #include <vector>
 
-namespace wyedelta::mincut {
+namespace wyedelta {
 
 class DisjointSets {
  public:
   explicit DisjointSets(std::int32_t items) : parents_(items, -1), count_(items) {}
 
   std::int32_t count() const { return count_; }
+  std::int32_t size_of(std::int32_t item) { return -parents_[find(item)]; }
+  bool same(std::int32_t a, std::int32_t b) { return find(a) == find(b); }
+
+  // Makes each item a set of its own again.
+  void reset() {
+    count_ = std::int32_t(parents_.size());
+    parents_.assign(count_, -1);
+  }
   void add() {
     parents_.push_back(-1);
     ++count_;
@@ -26,7 +34,9 @@ class DisjointSets {
 
   // Returns the item that now stands for both.
   std::int32_t unite(std::int32_t a, std::int32_t b) {
-    if ((a = find(a)) == (b = find(b))) return a;
+    a = find(a);
+    b = find(b);
+    if (a == b) return a;
     if (parents_[a] > parents_[b]) std::swap(a, b);
     parents_[a] += parents_[b];
     parents_[b] = a;
@@ -50,4 +60,4 @@ class DisjointSets {
   std::int32_t count_;
 };
 
-}  // namespace wyedelta::mincut
+}  // namespace wyedelta

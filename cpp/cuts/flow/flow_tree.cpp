@@ -33,21 +33,21 @@ void FlowTree::Total::add(double term) {
   high = sum;
 }
 
-FlowTree::FlowTree(std::span<const Link> links) {
+FlowTree::FlowTree(std::span<const WeightedEdge> links) {
   Vertex n = 0;
-  for (const Link& link : links) n = std::max({n, link.u + 1, link.v + 1});
+  for (const WeightedEdge& link : links) n = std::max({n, link.u + 1, link.v + 1});
   std::vector<Node> leaves(n);
   std::iota(leaves.begin(), leaves.end(), 0);
   vertices_.resize(n);
   hang(build_hierarchy(n, links), leaves);
 }
 
-FlowTree::FlowTree(std::shared_ptr<const FlowTree> below, std::span<const Link> links)
+FlowTree::FlowTree(std::shared_ptr<const FlowTree> below, std::span<const WeightedEdge> links)
     : below_(std::move(below)), first_cluster_(kFirstCluster + below_->cluster_count()) {
   std::vector<Vertex> ends;
-  for (const Link& link : links) ends.insert(ends.end(), {link.u, link.v});
+  for (const WeightedEdge& link : links) ends.insert(ends.end(), {link.u, link.v});
   const std::vector<Node> nodes = root_paths(ends);
-  std::vector<Link> piece;
+  std::vector<WeightedEdge> piece;
   for (const auto& [u, v, capacity] : links) {
     piece.push_back({position(nodes, u), position(nodes, v), capacity});
   }
@@ -98,13 +98,13 @@ FlowTree::Place& FlowTree::edit(Node node) {
   return changed_.try_emplace(node, at(node)).first->second;
 }
 
-void FlowTree::widen(const Link& link) {
+void FlowTree::widen(const WeightedEdge& link) {
   for (Node u = link.u, v = link.v; u != v;) {
     Node& lower = u < v ? u : v;
     Place& place = edit(lower);
     Total& siblings = edit(lower = place.parent).children;
     siblings.add(-place.capacity);
-    siblings.add(place.capacity += link.capacity);
+    siblings.add(place.capacity += link.weight);
   }
 }
 
@@ -119,8 +119,8 @@ std::vector<Node> FlowTree::root_paths(std::span<const Vertex> vertices) const {
   return nodes;
 }
 
-std::vector<Link> FlowTree::extract(std::span<const Vertex> terminals) const {
-  std::vector<Link> links;
+std::vector<WeightedEdge> FlowTree::extract(std::span<const Vertex> terminals) const {
+  std::vector<WeightedEdge> links;
   for (const Node node : root_paths(terminals)) {
     const Place& place = at(node);
     if (place.capacity > 0) links.push_back({Vertex(node), Vertex(place.parent), place.capacity});
@@ -170,13 +170,13 @@ double FlowTree::cut_capacity(std::span<const Vertex> vertices) const {
   }
 }
 
-double FlowTree::congestion(std::span<const Link> demands) const {
+double FlowTree::congestion(std::span<const WeightedEdge> demands) const {
   std::unordered_map<Node, double> loads;
-  for (const Link& demand : demands) {
-    if (demand.capacity == 0) continue;
+  for (const WeightedEdge& demand : demands) {
+    if (demand.weight == 0) continue;
     for (Node s = demand.u, t = demand.v; s != t;) {
       Node& lower = s < t ? s : t;
-      loads[lower] += demand.capacity;
+      loads[lower] += demand.weight;
       lower = at(lower).parent;
     }
   }

@@ -19,19 +19,19 @@ inline constexpr Node kFirstCluster = 1U << 31, kRoot = ~0U;
 class FlowTree {
  public:
   // The tree of a graph.
-  explicit FlowTree(std::span<const Link> links);
+  explicit FlowTree(std::span<const WeightedEdge> links);
   // The tree of the graph of `below` plus `links`: the root paths of their ends are taken out,
   // decomposed together with the links, and put back. `below` must not change afterwards.
-  FlowTree(std::shared_ptr<const FlowTree> below, std::span<const Link> links);
+  FlowTree(std::shared_ptr<const FlowTree> below, std::span<const WeightedEdge> links);
 
   // Takes in one more edge without changing shape: it widens the tree path between its ends.
-  void widen(const Link& link);
+  void widen(const WeightedEdge& link);
 
   // The root paths of the terminals, a vertex sparsifier for them.
-  std::vector<Link> extract(std::span<const Vertex> terminals) const;
+  std::vector<WeightedEdge> extract(std::span<const Vertex> terminals) const;
   double flow(Vertex s, Vertex t) const;
   double cut_capacity(std::span<const Vertex> vertices) const;
-  double congestion(std::span<const Link> demands) const;
+  double congestion(std::span<const WeightedEdge> demands) const;
 
   // These take the number of vertices, and time linear in it.
   std::vector<Vertex> cut_side(Vertex n, Vertex s, Vertex t) const;

@@ -6,6 +6,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "graph/adjacency.hpp"
+#include "support/disjoint_sets.hpp"
 #include "support/tasks.hpp"
 
 namespace wyedelta::flow {
@@ -27,11 +29,12 @@ struct Dendrogram {
 };
 
 // Merges dense pairs, and renumbers `links` and `cluster_to_node` by the clusters that remain.
-void merge_round(Dendrogram& tree, std::vector<Link>& links, std::vector<Vertex>& cluster_to_node) {
+void merge_round(Dendrogram& tree, std::vector<WeightedEdge>& links,
+                 std::vector<Vertex>& cluster_to_node) {
   const auto size = [&](Vertex cluster) { return double(tree.sizes[cluster_to_node[cluster]]); };
   std::vector<std::pair<double, std::size_t>> order(links.size());  // densest first
   for (std::size_t i = 0; i < links.size(); ++i) {
-    order[i] = {-links[i].capacity / (size(links[i].u) * size(links[i].v)), i};
+    order[i] = {-links[i].weight / (size(links[i].u) * size(links[i].v)), i};
   }
   const auto last = order.begin() + std::ptrdiff_t(kShare * double(order.size()));
   std::ranges::nth_element(order, last);
@@ -39,24 +42,18 @@ void merge_round(Dendrogram& tree, std::vector<Link>& links, std::vector<Vertex>
   std::erase_if(order, [&](const auto& item) { return -item.first < threshold; });
   std::ranges::sort(order);
 
-  std::vector<Vertex> leaders(cluster_to_node.size());
-  std::iota(leaders.begin(), leaders.end(), 0);
-  const auto find = [&](Vertex v) {
-    while (leaders[v] != v) v = leaders[v] = leaders[leaders[v]];
-    return v;
-  };
+  DisjointSets merged(Vertex(cluster_to_node.size()));
   for (const auto& [density, i] : order) {
-    Vertex a = find(links[i].u), b = find(links[i].v);
-    if (a == b || links[i].capacity / (size(a) * size(b)) < threshold) continue;
-    if (size(a) < size(b)) std::swap(a, b);
-    cluster_to_node[a] = tree.join(cluster_to_node[a], cluster_to_node[b]);
-    leaders[b] = a;
+    const Vertex a = merged.find(links[i].u), b = merged.find(links[i].v);
+    if (a == b || links[i].weight / (size(a) * size(b)) < threshold) continue;
+    const Vertex node = tree.join(cluster_to_node[a], cluster_to_node[b]);
+    cluster_to_node[merged.unite(a, b)] = node;
   }
 
-  std::vector<Vertex> renumbered(leaders.size(), kNone), nodes;
-  for (Link& link : links) {
+  std::vector<Vertex> renumbered(cluster_to_node.size(), kNone), nodes;
+  for (WeightedEdge& link : links) {
     for (Vertex* end : {&link.u, &link.v}) {
-      const Vertex leader = find(*end);
+      const Vertex leader = merged.find(*end);
       if (renumbered[leader] == kNone) {
         renumbered[leader] = Vertex(nodes.size());
         nodes.push_back(cluster_to_node[leader]);
@@ -88,22 +85,19 @@ std::vector<Vertex> flatten(const Dendrogram& tree, Vertex n) {
 
 }  // namespace
 
-std::vector<Link> merge_parallel(Vertex n, std::span<const Link> links) {
-  const auto counts = [](const Link& link) { return link.u != link.v && link.capacity > 0; };
-  std::vector<std::size_t> starts(n + 1);
-  for (const Link& link : links) starts[std::min(link.u, link.v) + 1] += counts(link);
-  std::partial_sum(starts.begin(), starts.end(), starts.begin());
-  std::vector<Link> merged(starts[n]);
-  for (const Link& link : links) {
-    const auto [u, v] = std::minmax(link.u, link.v);
-    if (counts(link)) merged[starts[u]++] = {u, v, link.capacity};
-  }
+std::vector<WeightedEdge> merge_parallel(Vertex n, std::span<const WeightedEdge> links) {
+  std::vector<WeightedEdge> merged = Adjacency<WeightedEdge>::grouped(n, [&](auto add) {
+                                       for (const WeightedEdge& link : links) {
+                                         const auto [u, v] = std::minmax(link.u, link.v);
+                                         if (u != v && link.weight > 0) add(u, {u, v, link.weight});
+                                       }
+                                     }).targets;
   std::vector<std::size_t> latest(n);  // the last link that was kept with this second end
   std::size_t kept = 0;
-  for (const Link link : merged) {
-    Link& earlier = merged[latest[link.v]];
+  for (const WeightedEdge link : merged) {
+    WeightedEdge& earlier = merged[latest[link.v]];
     if (kept > 0 && earlier.u == link.u && earlier.v == link.v) {
-      earlier.capacity += link.capacity;
+      earlier.weight += link.weight;
     } else {
       merged[latest[link.v] = kept++] = link;
     }
@@ -112,12 +106,12 @@ std::vector<Link> merge_parallel(Vertex n, std::span<const Link> links) {
   return merged;
 }
 
-Hierarchy build_hierarchy(Vertex n, std::span<const Link> links) {
-  const std::vector<Link> simple = merge_parallel(n, links);
+Hierarchy build_hierarchy(Vertex n, std::span<const WeightedEdge> links) {
+  const std::vector<WeightedEdge> simple = merge_parallel(n, links);
   Dendrogram tree{std::vector<Vertex>(n, kNone), std::vector<Vertex>(n, 1)};
   std::vector<Vertex> cluster_to_node(n);
   std::iota(cluster_to_node.begin(), cluster_to_node.end(), 0);
-  for (std::vector<Link> left = simple; !left.empty();) {
+  for (std::vector<WeightedEdge> left = simple; !left.empty();) {
     checkpoint("Building the flow tree", 1 - double(left.size()) / double(simple.size()));
     merge_round(tree, left, cluster_to_node);
   }

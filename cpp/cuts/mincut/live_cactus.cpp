@@ -32,16 +32,16 @@ void LiveCactus::join(Vertex u, Vertex v) {
     if (first_above(a) < first_above(b)) std::swap(a, b);
     const Position at_a = node_to_position_[a], at_b = node_to_position_[b];
     if (first_above(a) == first_above(b)) {
-      pinch(std::min(at_a, at_b), std::max(at_a, at_b));
+      split_cycle(std::min(at_a, at_b), std::max(at_a, at_b));
     } else {
-      pinch(cycle_to_top_[places_[at_a].cycle], at_a);
+      split_cycle(cycle_to_top_[places_[at_a].cycle], at_a);
     }
   }
 }
 
 // Merges two nodes of a cycle. The positions between them become a cycle with `inner` at its top,
 // and the others stay one. The shorter of the two takes a new number.
-void LiveCactus::pinch(Position outer, Position inner) {
+void LiveCactus::split_cycle(Position outer, Position inner) {
   const Position upwards = node_to_position_[nodes_.find(places_[outer].node)];
   node_to_position_[nodes_.unite(places_[outer].node, places_[inner].node)] = upwards;
   std::swap(places_[outer].next, places_[inner].next);

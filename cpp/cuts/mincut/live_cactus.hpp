@@ -33,7 +33,7 @@ class LiveCactus {
   };
 
   Position first_above(Node node) const;
-  void pinch(Position outer, Position inner);
+  void split_cycle(Position outer, Position inner);
 
   DisjointSets nodes_;
   std::vector<Node> vertex_to_node_;

@@ -73,7 +73,7 @@ void LocalFlow::push_paths(Units target, Current current, Spend spend, Skip skip
   }
 }
 
-void LocalFlow::salvage(std::span<Passage> passages) {
+void LocalFlow::reuse_paths(std::span<Passage> passages) {
   const std::uint64_t stamp = ++stamp_;
   next_passage_.resize(passages.size());
   for (std::int32_t i = 0; i < std::ssize(passages); ++i) {

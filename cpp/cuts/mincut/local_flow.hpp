@@ -24,7 +24,7 @@ class LocalFlow {
 
   void start(Vertex source);
   // Takes over the paths of an old flow that still lead to an earlier vertex. Spends `passages`.
-  void salvage(std::span<Passage> passages);
+  void reuse_paths(std::span<Passage> passages);
   // Raises the value to `target` at least, or else returns false: then the flow is maximal.
   bool raise(Units target);
   // Clears the network, and lists the flow in `passages` if that is given.

@@ -10,9 +10,9 @@
 namespace wyedelta::mincut {
 namespace {
 
-class Nester {
+class NestedCutFinder {
  public:
-  Nester(const Network& network, LocalFlow& flow)
+  NestedCutFinder(const Network& network, LocalFlow& flow)
       : network_(network), flow_(flow), marks_(network.n()), ties_(network.n()) {
     cuts_.vertex_to_node.assign(network.n(), kNone);
     vertex_to_outermost_ = cuts_.vertex_to_node;
@@ -123,7 +123,7 @@ NestedCuts find_nested_cuts(const Network& network, LocalFlow& flow, Units value
   std::iota(order.begin(), order.end(), 0);
   std::ranges::sort(order, std::greater(), [&](Vertex v) { return network.keys[v]; });
   order.pop_back();  // the root
-  Nester nester(network, flow);
+  NestedCutFinder nester(network, flow);
   for (const Vertex v : order) {
     flow.start(v);
     if (!flow.raise(value + 1)) nester.add_chain(v);

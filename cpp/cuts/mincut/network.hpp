@@ -6,7 +6,7 @@
 
 #include <vector>
 
-#include "graph/dynamic_graph.hpp"
+#include "graph/edges.hpp"
 
 namespace wyedelta::mincut {
 
@@ -16,13 +16,6 @@ inline constexpr Units kMostUnits = Units(1) << 95;  // of one edge, so that no 
 inline constexpr Units kInfinite = Units(1) << 126;
 
 using Key = std::uint64_t;
-
-template <class Weight>
-struct EdgeOf {
-  Vertex u, v;
-  Weight weight;
-};
-using WeightedEdge = EdgeOf<double>;
 
 struct Network {
   struct Load {

@@ -1,8 +1,8 @@
 #include "cuts/mincut/reservoir.hpp"
 
 #include <algorithm>
-#include <ranges>
 
+#include "support/disjoint_sets.hpp"
 #include "support/tasks.hpp"
 
 namespace wyedelta::mincut {
@@ -11,36 +11,20 @@ namespace {
 // Spanning forests, each of what the ones before it left over, as one union-find apiece.
 class Forests {
  public:
-  Forests(Vertex n, std::int64_t count) : n_(n), count_(count), parents_(n * count, -1) {}
+  Forests(Vertex n, std::int64_t count) : forests_(count, DisjointSets(n)) {}
 
   // Puts copies of an edge into the first forests that it fits. Returns whether there was one.
   bool place(Vertex u, Vertex v, std::int64_t copies) {
-    const auto joins = [&](std::int64_t forest) { return find(forest, u) == find(forest, v); };
-    if (joins(count_ - 1)) return false;
+    const auto joins = [&](DisjointSets& forest) { return forest.same(u, v); };
+    if (joins(forests_.back())) return false;
     // What one forest connects, those before it connect too.
-    const auto forests = std::views::iota(std::int32_t(0), std::int32_t(count_));
-    const std::int64_t first = *std::ranges::partition_point(forests, joins);
-    for (std::int64_t forest = first; forest < std::min(count_, first + copies); ++forest) {
-      Vertex* parents = &parents_[forest * n_];
-      Vertex a = find(forest, u), b = find(forest, v);
-      if (parents[a] > parents[b]) std::swap(a, b);
-      parents[a] += parents[b];
-      parents[b] = a;
-    }
+    auto forest = std::partition_point(forests_.begin(), forests_.end(), joins);
+    for (; forest != forests_.end() && copies > 0; ++forest, --copies) forest->unite(u, v);
     return true;
   }
 
  private:
-  Vertex find(std::int64_t forest, Vertex v) {
-    Vertex* parents = &parents_[forest * n_];
-    for (; parents[v] >= 0; v = parents[v]) {
-      if (parents[parents[v]] >= 0) parents[v] = parents[parents[v]];
-    }
-    return v;
-  }
-
-  std::int64_t n_, count_;
-  std::vector<Vertex> parents_;  // minus the size, at a root
+  std::vector<DisjointSets> forests_;
 };
 
 }  // namespace

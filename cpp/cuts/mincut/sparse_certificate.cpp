@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <queue>
 #include <type_traits>
 
+#include "graph/adjacency.hpp"
 #include "support/tasks.hpp"
 
 namespace wyedelta::mincut {
@@ -34,16 +34,12 @@ Weight add_down(Weight& sum, Weight weight, Weight limit) {
 template <class Weight>
 std::vector<EdgeOf<Weight>> sparse_certificate(Vertex n, std::span<const EdgeOf<Weight>> edges,
                                                Weight limit, DisjointSets* tied) {
-  std::vector<std::size_t> starts(n + 1);
-  for (const EdgeOf<Weight>& edge : edges) {
-    ++starts[edge.u];
-    ++starts[edge.v];
-  }
-  std::partial_sum(starts.begin(), starts.end(), starts.begin());
-  std::vector<std::uint32_t> incident(2 * edges.size());
-  for (std::uint32_t i = 0; i < edges.size(); ++i) {
-    incident[--starts[edges[i].u]] = incident[--starts[edges[i].v]] = i;
-  }
+  const auto incident = Adjacency<std::uint32_t>::grouped(n, [&](auto add) {
+    for (auto i = std::uint32_t(edges.size()); i-- > 0;) {
+      add(edges[i].u, i);
+      add(edges[i].v, i);
+    }
+  });
 
   std::vector<EdgeOf<Weight>> kept;
   std::vector<Weight> attachments(n);
@@ -67,8 +63,8 @@ std::vector<EdgeOf<Weight>> sparse_certificate(Vertex n, std::span<const EdgeOf<
         next_in_chain.push_back(0);
         return kept.size();
       };
-      for (std::size_t i = starts[u]; i < starts[u + 1]; ++i) {
-        const EdgeOf<Weight>& edge = edges[incident[i]];
+      for (const std::uint32_t i : incident.neighbours(u)) {
+        const EdgeOf<Weight>& edge = edges[i];
         const Vertex v = edge.u ^ edge.v ^ u;
         if (scanned[v]) continue;
         if (attachments[v] < limit) {

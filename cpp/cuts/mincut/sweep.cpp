@@ -139,7 +139,7 @@ void Sweep::renew(Vertex v) {
   const Units upper = witnesses_.capacity();
   flow_.start(v);
   release_flow(v);
-  flow_.salvage(passages_);
+  flow_.reuse_paths(passages_);
   const bool maximal = !flow_.raise(std::min(upper + upper / 2, limit_));
   if (maximal && flow_.value() < upper) witnesses_.adopt(flow_.side(), flow_.value());
   set_bound(v, flow_.value());

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <ranges>
 #include <stdexcept>
 
 #include "support/tasks.hpp"
@@ -11,47 +12,25 @@ namespace {
 
 constexpr std::size_t kTerminalsPerPart = 64;  // unless one component has more
 
-bool conducts(const Conductor& e) { return e.u != e.v && e.conductance != 0; }
+bool conducts(const WeightedEdge& e) { return e.u != e.v && e.weight != 0; }
 
 }  // namespace
 
-struct KronReduction::Adjacency {
-  struct Link {
-    Vertex to;
-    double conductance;
-  };
-
-  Adjacency(Vertex n, std::span<const Conductor> edges) : offsets(std::size_t(n) + 1) {
-    for (const Conductor& e : edges) {
-      offsets[e.u] += conducts(e);
-      offsets[e.v] += conducts(e);
-    }
-    std::partial_sum(offsets.begin(), offsets.end(), offsets.begin());
-    links.resize(offsets.back());
-    for (const Conductor& e : edges) {
-      if (!conducts(e)) continue;
-      links[--offsets[e.u]] = {e.v, e.conductance};
-      links[--offsets[e.v]] = {e.u, e.conductance};
-    }
-  }
-  std::span<const Link> at(Vertex v) const {
-    return {links.data() + offsets[v], links.data() + offsets[v + 1]};
-  }
-
-  std::vector<std::int64_t> offsets;
-  std::vector<Link> links;
-};
-
-KronReduction::KronReduction(Vertex n, std::span<const Conductor> edges,
+KronReduction::KronReduction(Vertex n, std::span<const WeightedEdge> edges,
                              std::vector<Vertex> terminals, double budget)
     : n_(n), terminals_(std::move(terminals)) {
   std::vector<Vertex> position(n, kNone), local(n);
   for (Vertex i = 0; i < std::ssize(terminals_); ++i) position[terminals_[i]] = i;
-  for (const Conductor& e : edges) {
+  for (const WeightedEdge& e : edges) {
     if (position[e.u] == kNone || position[e.v] == kNone || !conducts(e)) continue;
-    between_terminals_.push_back({position[e.u], position[e.v], e.conductance});
+    between_terminals_.push_back({position[e.u], position[e.v], e.weight});
   }
-  const Adjacency adjacency(n, edges);
+  const auto adjacency = WeightedAdjacency::grouped(n, [&](auto add) {
+    for (const WeightedEdge& e : edges | std::views::reverse | std::views::filter(conducts)) {
+      add(e.u, {e.v, kNone, e.weight});
+      add(e.v, {e.u, kNone, e.weight});
+    }
+  });
   require_room_for_result(gather_parts(adjacency, position), budget);
   double left = budget;
   for (Part& part : parts_) {
@@ -63,7 +42,7 @@ KronReduction::KronReduction(Vertex n, std::span<const Conductor> edges,
     for (const Vertex v : part.interior) local[v] = count++;
     std::vector<double> conductances;
     for (const Vertex v : part.interior) {
-      for (const auto [to, conductance] : adjacency.at(v)) {
+      for (const auto [to, slot, conductance] : adjacency.neighbours(v)) {
         if (local[to] > local[v]) continue;
         tails.push_back(local[to]);
         heads.push_back(local[v]);
@@ -81,7 +60,8 @@ KronReduction::KronReduction(Vertex n, std::span<const Conductor> edges,
 }
 
 // Returns a bound on the number of edges that the parts leave behind.
-double KronReduction::gather_parts(const Adjacency& adjacency, std::span<const Vertex> position) {
+double KronReduction::gather_parts(const WeightedAdjacency& adjacency,
+                                   std::span<const Vertex> position) {
   const auto pairs = [](double count) { return count * (count - 1) / 2; };
   std::vector<bool> seen(n_);
   std::vector<Vertex> last_beside(terminals_.size(), kNone), last_part = last_beside;
@@ -93,7 +73,7 @@ double KronReduction::gather_parts(const Adjacency& adjacency, std::span<const V
     component.assign(1, first);
     beside.clear();
     for (std::size_t next = 0; next < component.size(); ++next) {
-      for (const auto [to, conductance] : adjacency.at(component[next])) {
+      for (const auto [to, slot, conductance] : adjacency.neighbours(component[next])) {
         if (position[to] == kNone) {
           if (!seen[to]) {
             seen[to] = true;
@@ -130,17 +110,17 @@ double KronReduction::gather_parts(const Adjacency& adjacency, std::span<const V
   return std::reduce(part_to_fill.begin(), part_to_fill.end());
 }
 
-std::vector<Conductor> KronReduction::edges() {
-  std::vector<Conductor> edges;
+std::vector<WeightedEdge> KronReduction::edges() {
+  std::vector<WeightedEdge> edges;
   for (Part& part : parts_) {
-    std::vector<Conductor> fill;
+    std::vector<WeightedEdge> fill;
     try {
       fill = part.engine->reduced();
     } catch (Refusal& refusal) {
       refusal.details[0] = part.interior[std::size_t(refusal.details[0]) - part.positions.size()];
       throw;
     }
-    for (Conductor& e : fill) {
+    for (WeightedEdge& e : fill) {
       e.u = part.positions[e.u];
       e.v = part.positions[e.v];
     }

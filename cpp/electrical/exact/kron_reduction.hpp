@@ -11,18 +11,19 @@
 
 #include "electrical/exact/schur.hpp"
 #include "electrical/exact/terminal_network.hpp"
+#include "graph/adjacency.hpp"
 
 namespace wyedelta {
 
 class KronReduction {
  public:
   // Conductances may be negative. The terminals must be distinct. `budget` is in bytes.
-  KronReduction(Vertex n, std::span<const Conductor> edges, std::vector<Vertex> terminals,
+  KronReduction(Vertex n, std::span<const WeightedEdge> edges, std::vector<Vertex> terminals,
                 double budget);
   KronReduction(const KronReduction&) = delete;
 
   // Ends are positions among the terminals. Edges may be parallel.
-  std::vector<Conductor> edges();
+  std::vector<WeightedEdge> edges();
   TerminalNetwork reduced() { return tidy_network(terminals_.size(), edges()); }
   // As for SeparatorSchur, but a component without a terminal has NaN for potentials.
   std::vector<double> fold(std::span<const double> currents);
@@ -35,14 +36,14 @@ class KronReduction {
     std::vector<Vertex> interior;
     std::unique_ptr<SeparatorSchur> engine;
   };
-  struct Adjacency;
 
-  double gather_parts(const Adjacency& adjacency, std::span<const Vertex> vertex_to_position);
+  double gather_parts(const WeightedAdjacency& adjacency,
+                      std::span<const Vertex> vertex_to_position);
   std::vector<double> local_currents(const Part& part, std::span<const double> currents) const;
 
   Vertex n_;
   std::vector<Vertex> terminals_;
-  std::vector<Conductor> between_terminals_;  // by position
+  std::vector<WeightedEdge> between_terminals_;  // by position
   std::vector<Part> parts_;
 };
 

@@ -78,7 +78,7 @@ std::vector<double> SeparatorSchur::potentials_of_others(const Rows& rows,
   return potentials;
 }
 
-std::vector<Conductor> SeparatorSchur::reduced() {
+std::vector<WeightedEdge> SeparatorSchur::reduced() {
   const Rows rows = this->rows();
   const auto count = Vertex(terminals_.size());
   std::size_t entries = 0;  // bounds the result, but for what the others add
@@ -89,7 +89,7 @@ std::vector<Conductor> SeparatorSchur::reduced() {
                              [](double c) { return c != 0; });
   }
   require_room_for_result(entries, factor_->options().budget);
-  std::vector<Conductor> edges;
+  std::vector<WeightedEdge> edges;
   edges.reserve(entries);
   std::vector<double> to_others(rows.others.size());
   for (Vertex j = 0; j < count; ++j) {

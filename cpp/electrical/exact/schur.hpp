@@ -22,7 +22,7 @@ class SeparatorSchur : public SeparatorEngine {
   void keep_terminals(std::size_t count);
   std::vector<Vertex> terminals() { return terminals_; }
   // Ends are positions in terminals(). Edges may be parallel.
-  std::vector<Conductor> reduced();
+  std::vector<WeightedEdge> reduced();
   // The currents into the terminals that stand for these currents into each vertex.
   std::vector<double> fold(std::span<const double> currents);
   // All potentials, given those of the terminals and the currents into the other vertices. Those in

@@ -18,6 +18,6 @@ void require_room_for_result(double edges, double budget);
 
 // Closes short circuits (see links.hpp) and adds up parallel edges. Fill decays exponentially with
 // distance, so it also drops edges too weak to be a valid weight where that changes no digit.
-TerminalNetwork tidy_network(Vertex terminal_count, std::vector<Conductor> edges);
+TerminalNetwork tidy_network(Vertex terminal_count, std::vector<WeightedEdge> edges);
 
 }  // namespace wyedelta

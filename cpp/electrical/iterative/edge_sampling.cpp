@@ -19,7 +19,7 @@ constexpr int kMostBlocks = 8;  // in one round, each with its own potentials
 using Block = Lanes<kWidth>;
 
 // An edge whose resistance is still in doubt.
-struct Doubt {
+struct OpenEstimate {
   std::int32_t index;
   Vertex u, v;        // nodes
   double from_u = 0;  // eᵀA⁻¹ = (from_u, -from_v)
@@ -45,7 +45,7 @@ class Sampler {
  public:
   Sampler(const Network& network, const System& system, double eps, std::uint64_t seed)
       : system_(system), eps_(eps), seed_(seed), solvers_(thread_limit()) {
-    std::vector<Conductor> edges;
+    std::vector<WeightedEdge> edges;
     for (const auto& [u, v, c] : network.edges()) {
       if (c > 0 && c < kInfinity) edges.push_back({system.node_of(u), system.node_of(v), c});
     }
@@ -60,21 +60,21 @@ class Sampler {
   }
 
   // Returns false for a pair whose block of L is too near singular to invert.
-  bool split(Doubt& doubt) const {
-    const std::pair<Vertex, Vertex> key = std::minmax(doubt.u, doubt.v);
+  bool split(OpenEstimate& estimate) const {
+    const std::pair<Vertex, Vertex> key = std::minmax(estimate.u, estimate.v);
     const auto edge = std::ranges::lower_bound(edges_, key, {}, ends);
     if (edge == edges_.end() || ends(*edge) != key) return false;
-    const double c = edge->conductance;
-    const double rest_u = degrees_[doubt.u] - c, rest_v = degrees_[doubt.v] - c;
+    const double c = edge->weight;
+    const double rest_u = degrees_[estimate.u] - c, rest_v = degrees_[estimate.v] - c;
     if (rest_u + rest_v < 1e-9 * c) return false;
     const double determinant = rest_u * rest_v + c * (rest_u + rest_v);
-    doubt.from_u = rest_v / determinant;
-    doubt.from_v = rest_u / determinant;
+    estimate.from_u = rest_v / determinant;
+    estimate.from_v = rest_u / determinant;
     return true;
   }
 
-  // Adds one round of samples to each doubt. Returns false, and adds none, if a solve stalls.
-  bool sample(std::span<Doubt> doubts) {
+  // Adds one round of samples to each estimate. Returns false, and adds none, if a solve stalls.
+  bool sample(std::span<OpenEstimate> estimates) {
     std::atomic<bool> stalled = false;
     const int blocks = std::clamp(int(samples_ / kWidth / 4) & ~1, 2, kMostBlocks);
     fields_.resize(blocks);
@@ -85,10 +85,10 @@ class Sampler {
     });
     if (stalled) return false;
     constexpr std::size_t kChunk = 1 << 14;
-    parallel_for(doubts.size() / kChunk + 1, thread_limit(), [&](std::int64_t chunk, int) {
-      const auto rest = doubts.subspan(chunk * kChunk);
+    parallel_for(estimates.size() / kChunk + 1, thread_limit(), [&](std::int64_t chunk, int) {
+      const auto rest = estimates.subspan(chunk * kChunk);
       for (const auto& [b, y] : fields_) {
-        for (Doubt& d : rest.first(std::min(kChunk, rest.size()))) {
+        for (OpenEstimate& d : rest.first(std::min(kChunk, rest.size()))) {
           const Block drop = y[d.u] - y[d.v] - d.from_u * b[d.u] + d.from_v * b[d.v];
           for (const double lane : drop.lane) d.squares += lane * lane;
         }
@@ -105,7 +105,7 @@ class Sampler {
     std::vector<Block> demand, potentials;
   };
 
-  static std::pair<Vertex, Vertex> ends(const Conductor& edge) { return {edge.u, edge.v}; }
+  static std::pair<Vertex, Vertex> ends(const WeightedEdge& edge) { return {edge.u, edge.v}; }
 
   bool draw(Random random, ConjugateGradients<kWidth>& cg, Field& field) const {
     static const auto signs = [] {
@@ -136,17 +136,20 @@ class Sampler {
   double eps_;
   std::uint64_t seed_;
   std::int64_t samples_ = 0;
-  std::vector<Conductor> edges_;
+  std::vector<WeightedEdge> edges_;
   std::vector<double> degrees_;
   std::vector<ConjugateGradients<kWidth>> solvers_;
   std::vector<Field> fields_;
 };
 
 // Whether more samples, and then the remaining pairs one by one, beat all pairs one by one now.
-bool worth_sampling(std::span<const Doubt> doubts, double samples, double eps, double surprise) {
-  std::array<double, 64> finished_by{};  // doubts, by the doublings of the samples that they need
-  for (const Doubt& doubt : doubts) {
-    const double sampled = doubt.squares / samples, share = sampled / (doubt.known() + sampled);
+bool worth_sampling(std::span<const OpenEstimate> estimates, double samples, double eps,
+                    double surprise) {
+  std::array<double, 64>
+      finished_by{};  // estimates, by the doublings of the samples that they need
+  for (const OpenEstimate& estimate : estimates) {
+    const double sampled = estimate.squares / samples,
+                 share = sampled / (estimate.known() + sampled);
     const double needed = 4 * surprise * (share / eps) * (share / eps);
     ++finished_by[std::clamp(std::ilogb(needed / samples + 1e-9) + 1, 1, 63)];
   }
@@ -165,28 +168,28 @@ void settle_by_sampling(Solver& solver, std::span<const Vertex> tails,
   const System* system = solver.fresh_system();
   if (!system) return;
   Sampler sampler(solver.network(), *system, eps, seed);
-  std::vector<Doubt> doubts;
+  std::vector<OpenEstimate> estimates;
   for (std::int32_t i = 0; i < std::ssize(results); ++i) {
     if (i % 65536 == 0) checkpoint("Sampling", 0);
-    Doubt doubt{i, system->node_of(tails[i]), system->node_of(heads[i])};
-    if (std::isnan(results[i]) && sampler.split(doubt)) doubts.push_back(doubt);
+    OpenEstimate estimate{i, system->node_of(tails[i]), system->node_of(heads[i])};
+    if (std::isnan(results[i]) && sampler.split(estimate)) estimates.push_back(estimate);
   }
-  const double surprise = std::log(2 * double(doubts.size() + 1) / kRisk);
+  const double surprise = std::log(2 * double(estimates.size() + 1) / kRisk);
   eps *= 1 - kSolverShare;
-  while (!doubts.empty() && sampler.sample(doubts)) {
+  while (!estimates.empty() && sampler.sample(estimates)) {
     const Bounds spread = spread_of_mean(sampler.samples(), surprise);
-    std::erase_if(doubts, [&](const Doubt& doubt) {
-      const double sampled = doubt.squares / sampler.samples(), known = doubt.known();
+    std::erase_if(estimates, [&](const OpenEstimate& estimate) {
+      const double sampled = estimate.squares / sampler.samples(), known = estimate.known();
       const double least = (known + sampled / spread.lower) * (1 - eps);
       const double most = (known + sampled / spread.upper) * (1 + eps);
       if (!(least <= most)) return false;
       const double unbiased = known + sampled, safe = std::clamp(unbiased, least, most);
       if (std::abs(safe - unbiased) > kMostShift * eps * unbiased) return false;
-      results[doubt.index] = safe;
+      results[estimate.index] = safe;
       return true;
     });
-    checkpoint("Sampling", 1 - double(doubts.size()) / double(results.size()));
-    if (!worth_sampling(doubts, sampler.samples(), eps, surprise)) break;
+    checkpoint("Sampling", 1 - double(estimates.size()) / double(results.size()));
+    if (!worth_sampling(estimates, sampler.samples(), eps, surprise)) break;
   }
 }
 

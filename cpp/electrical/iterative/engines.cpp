@@ -13,14 +13,14 @@ constexpr double kBalanced = 1e-9;  // a sum this small beside its terms counts 
 
 }  // namespace
 
-Conductor SolverEngine::conductor(Slot slot) const {
+WeightedEdge SolverEngine::conductor(Slot slot) const {
   const Edge& edge = graph().edge(slot);
   if (!edge.alive()) return {0, 0, 0};
   return {edge.u, edge.v, resistive_ ? 1 / std::abs(edge.weight) : edge.weight};
 }
 
 void SolverEngine::rebuild() {
-  std::vector<Conductor> edges(graph().slot_count());
+  std::vector<WeightedEdge> edges(graph().slot_count());
   for (Slot slot = 0; slot < graph().slot_count(); ++slot) edges[slot] = conductor(slot);
   solver_ = Solver(Network(graph().n(), edges));
   solver_.forest();

@@ -20,7 +20,7 @@ class SolverEngine : public Engine {
   void on_add_vertex() override { solver_.resize(graph().n()); }
   void on_remove_vertex() override { solver_.resize(graph().n()); }
 
-  Conductor conductor(Slot slot) const;
+  WeightedEdge conductor(Slot slot) const;
 
   Solver solver_;
 

@@ -4,20 +4,20 @@
 
 namespace wyedelta::iterative {
 
-Network::Network(Vertex n, std::span<const Conductor> edges)
+Network::Network(Vertex n, std::span<const WeightedEdge> edges)
     : edges_(edges.begin(), edges.end()), slot_to_places_(edges.size()) {
   resize(n);
   std::vector<std::int32_t> counts(n);
-  for (Conductor& edge : edges_) {
-    if (edge.u == edge.v) edge.conductance = 0;
-    if (edge.conductance > 0) {
+  for (WeightedEdge& edge : edges_) {
+    if (edge.u == edge.v) edge.weight = 0;
+    if (edge.weight > 0) {
       ++counts[edge.u];
       ++counts[edge.v];
     }
   }
   for (Vertex v = 0; v < n; ++v) links_[v].reserve(counts[v]);
   for (Slot slot = 0; slot < std::ssize(edges_); ++slot) {
-    if (edges_[slot].conductance > 0) link(slot);
+    if (edges_[slot].weight > 0) link(slot);
   }
   for (Vertex v = 0; v < n; ++v) recount_degree(v);
 }
@@ -28,24 +28,24 @@ void Network::resize(Vertex n) {
   inverse_degrees_.resize(n);
 }
 
-Conductor Network::set(Slot slot, Conductor edge) {
+WeightedEdge Network::set(Slot slot, WeightedEdge edge) {
   if (slot >= std::ssize(edges_)) {
     edges_.resize(slot + 1);
     slot_to_places_.resize(slot + 1);
   }
-  if (edge.u == edge.v) edge.conductance = 0;
-  const Conductor old = std::exchange(edges_[slot], edge);
-  if (edge.conductance == old.conductance) return old;
+  if (edge.u == edge.v) edge.weight = 0;
+  const WeightedEdge old = std::exchange(edges_[slot], edge);
+  if (edge.weight == old.weight) return old;
   const auto [at_u, at_v] = slot_to_places_[slot];
-  if (old.conductance == 0) {
+  if (old.weight == 0) {
     link(slot);
-  } else if (edge.conductance == 0) {
+  } else if (edge.weight == 0) {
     unlink(edge.u, at_u);
     unlink(edge.v, at_v);
   } else {
-    links_[edge.u][at_u].conductance = links_[edge.v][at_v].conductance = edge.conductance;
+    links_[edge.u][at_u].weight = links_[edge.v][at_v].weight = edge.weight;
   }
-  for (const Vertex end : {edge.u, edge.v}) shift_degree(end, edge.conductance - old.conductance);
+  for (const Vertex end : {edge.u, edge.v}) shift_degree(end, edge.weight - old.weight);
   return old;
 }
 
@@ -57,7 +57,7 @@ void Network::link(Slot slot) {
 }
 
 void Network::unlink(Vertex v, std::int32_t place) {
-  const Link moved = links_[v][place] = links_[v].back();
+  const WeightedArc moved = links_[v][place] = links_[v].back();
   links_[v].pop_back();
   Places& places = slot_to_places_[moved.slot];
   (edges_[moved.slot].u == v ? places.at_u : places.at_v) = place;
@@ -74,7 +74,7 @@ void Network::shift_degree(Vertex v, double change) {
 
 void Network::recount_degree(Vertex v) {
   double sum = 0;
-  for (const Link& link : links_[v]) sum += link.conductance;
+  for (const WeightedArc& link : links_[v]) sum += link.weight;
   degrees_[v] = {sum, 0};
   inverse_degrees_[v] = sum > 0 ? 1 / sum : 0;
 }

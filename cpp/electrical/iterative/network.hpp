@@ -14,12 +14,6 @@ namespace wyedelta::iterative {
 
 inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
-struct Link {
-  Vertex to;
-  Slot slot;
-  double conductance;
-};
-
 // An interval that holds a resistance.
 struct Bounds {
   double lower, upper;
@@ -33,17 +27,17 @@ struct Bounds {
 class Network {
  public:
   // Edge i takes slot i.
-  explicit Network(Vertex n = 0, std::span<const Conductor> edges = {});
+  explicit Network(Vertex n = 0, std::span<const WeightedEdge> edges = {});
 
   Vertex n() const { return Vertex(links_.size()); }
-  std::span<const Conductor> edges() const { return edges_; }  // by slot; 0 where nothing flows
-  std::span<const Link> links(Vertex v) const { return links_[v]; }
+  std::span<const WeightedEdge> edges() const { return edges_; }  // by slot; 0 where nothing flows
+  std::span<const WeightedArc> links(Vertex v) const { return links_[v]; }
   // 1 over the total conductance at v, or 0 if that is 0 or infinite.
   double inverse_degree(Vertex v) const { return inverse_degrees_[v]; }
 
   void resize(Vertex n);  // vertices that go must have no edges
   // Returns what the slot held. Its ends may differ only if one of the two conductances is 0.
-  Conductor set(Slot slot, Conductor edge);
+  WeightedEdge set(Slot slot, WeightedEdge edge);
 
  private:
   struct Degree {
@@ -58,9 +52,9 @@ class Network {
   void shift_degree(Vertex v, double change);
   void recount_degree(Vertex v);
 
-  std::vector<Conductor> edges_;
+  std::vector<WeightedEdge> edges_;
   std::vector<Places> slot_to_places_;
-  std::vector<std::vector<Link>> links_;
+  std::vector<std::vector<WeightedArc>> links_;
   std::vector<Degree> degrees_;
   std::vector<double> inverse_degrees_;
 };

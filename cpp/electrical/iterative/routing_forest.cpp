@@ -46,8 +46,8 @@ void RoutingForest::grow(const Network& network, Vertex root, std::vector<double
     offers.pop();
     if (std::exchange(distance[v], kSettled) == kSettled) continue;
     double crowding = 1;
-    for (const Link& link : network.links(v)) {
-      const double resistance = 1 / link.conductance, offer = reached + resistance * crowding;
+    for (const WeightedArc& link : network.links(v)) {
+      const double resistance = 1 / link.weight, offer = reached + resistance * crowding;
       if (offer >= distance[link.to]) continue;
       distance[link.to] = offer;
       hooks_[link.to] = {v, link.slot, resistance};
@@ -62,7 +62,7 @@ void RoutingForest::resize(Vertex n) {
   sorted_ = false;
 }
 
-void RoutingForest::notice(const Network& network, Slot slot, double old_conductance) {
+void RoutingForest::note_change(const Network& network, Slot slot, double old_conductance) {
   if (!built_) return;
   const auto [u, v, conductance] = network.edges()[slot];
   if (old_conductance == 0) {
@@ -74,7 +74,7 @@ void RoutingForest::notice(const Network& network, Slot slot, double old_conduct
     return;
   }
   for (const Vertex end : {u, v}) {
-    Hook& hook = hooks_[end];
+    ParentEdge& hook = hooks_[end];
     if (hook.slot != slot) continue;
     sorted_ = false;
     if (conductance * kWeaker >= old_conductance) {
@@ -114,20 +114,20 @@ void RoutingForest::settle(const Network& network) {
 // the one lost, and failing that takes the best there is.
 void RoutingForest::adopt(const Network& network, const Orphan& orphan) {
   Vertex exit = kNone;
-  Hook best;
+  ParentEdge best;
   double best_height = kInfinity;
   subtree_.assign(1, orphan.vertex);
   for (std::size_t i = 0; i < subtree_.size(); ++i) {
     const Vertex v = subtree_[i];
     int candidates = 0;
-    for (const Link& link : network.links(v)) {
+    for (const WeightedArc& link : network.links(v)) {
       if (--credit_ < 0) return;
       if (hooks_[link.to].slot == link.slot) {
         subtree_.push_back(link.to);
       } else if (!slot_is_new_[link.slot] && candidates < kCandidates) {
         const auto [root, above] = climb(link.to);
         if (root == orphan.vertex) continue;
-        const double resistance = 1 / link.conductance;
+        const double resistance = 1 / link.weight;
         candidates += resistance <= kWeaker * orphan.lost_resistance;
         if (above + resistance >= best_height) continue;
         exit = v;
@@ -141,9 +141,9 @@ void RoutingForest::adopt(const Network& network, const Orphan& orphan) {
 }
 
 // Makes v the root of its tree, and then gives it a parent.
-void RoutingForest::hang(Vertex v, Hook hook) {
+void RoutingForest::hang(Vertex v, ParentEdge hook) {
   while (v != kNone) {
-    const Hook old = std::exchange(hooks_[v], hook);
+    const ParentEdge old = std::exchange(hooks_[v], hook);
     hook = {v, old.slot, old.resistance};
     v = old.parent;
   }
@@ -187,7 +187,7 @@ double RoutingForest::route(std::span<double> excess) const {
   double energy = 0;
   for (std::size_t i = top_down_.size(); i-- > 0;) {
     const Vertex v = top_down_[i];
-    const Hook& hook = hooks_[v];
+    const ParentEdge& hook = hooks_[v];
     if (hook.parent == kNone) continue;
     energy += excess[v] * excess[v] * hook.resistance;
     excess[hook.parent] += excess[v];

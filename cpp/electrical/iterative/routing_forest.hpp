@@ -16,7 +16,7 @@ namespace wyedelta::iterative {
 
 class RoutingForest {
  public:
-  struct Hook {
+  struct ParentEdge {
     Vertex parent = kNone;
     Slot slot = kNone;
     double resistance = 0;
@@ -26,10 +26,10 @@ class RoutingForest {
   void build(const Network& network, Vertex root = kNone);
   void resize(Vertex n);
   // The network's edge in this slot has just changed.
-  void notice(const Network& network, Slot slot, double old_conductance);
+  void note_change(const Network& network, Slot slot, double old_conductance);
   void settle(const Network& network);
 
-  const Hook& hook(Vertex v) const { return hooks_[v]; }
+  const ParentEdge& hook(Vertex v) const { return hooks_[v]; }
   Vertex root_of(Vertex v) const;
 
   // Makes `top_down` and `height` current, in O(n) if anything has changed.
@@ -52,9 +52,9 @@ class RoutingForest {
   void grow(const Network& network, Vertex root, std::vector<double>& distance);
   Climb climb(Vertex v);
   void adopt(const Network& network, const Orphan& orphan);
-  void hang(Vertex v, Hook hook);
+  void hang(Vertex v, ParentEdge hook);
 
-  std::vector<Hook> hooks_;
+  std::vector<ParentEdge> hooks_;
   std::vector<Orphan> orphans_;
   std::vector<Slot> new_slots_;
   std::vector<bool> slot_is_new_;

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <utility>
 
+#include "support/disjoint_sets.hpp"
 #include "support/refusal.hpp"
 
 namespace wyedelta::iterative {
@@ -18,7 +19,8 @@ double range_of(const System& system, const RoutingForest& forest) {
 
 }  // namespace
 
-bool Descent::run(const System& system, const RoutingForest& forest, double gap, int most_steps) {
+bool CertifiedSolve::run(const System& system, const RoutingForest& forest, double gap,
+                         int most_steps) {
   const auto n = Vertex(forest.top_down().size());
   double slack = 1;  // how far the forest's bound was above the estimate, when last compared
   for (steps = 0;; ++steps, cg.step()) {
@@ -39,8 +41,8 @@ bool Descent::run(const System& system, const RoutingForest& forest, double gap,
   }
 }
 
-std::optional<Bounds> Descent::resistance(const System& system, const RoutingForest& forest,
-                                          Vertex s, Vertex t, double gap, int most_steps) {
+std::optional<Bounds> CertifiedSolve::resistance(const System& system, const RoutingForest& forest,
+                                                 Vertex s, Vertex t, double gap, int most_steps) {
   steps = 0;
   if (system.node_of(s) == system.node_of(t)) return Bounds{0, 0};
   const auto load = [&] {
@@ -70,11 +72,11 @@ void Solver::resize(Vertex n) {
   if (system_ && system_->size() / 2 > n) system_.reset();
 }
 
-void Solver::set(Slot slot, const Conductor& edge) {
-  const double old = network_.set(slot, edge).conductance;
-  if (network_.edges()[slot].conductance == old) return;
-  forest_.notice(network_, slot, old);
-  wear_.changed = true;
+void Solver::set(Slot slot, const WeightedEdge& edge) {
+  const double old = network_.set(slot, edge).weight;
+  if (network_.edges()[slot].weight == old) return;
+  forest_.note_change(network_, slot, old);
+  staleness_.changed = true;
   if (system_ && !system_->follow(slot, edge, old)) system_.reset();
 }
 
@@ -91,16 +93,16 @@ std::vector<Vertex> Solver::components() {
 
 void Solver::prepare() {
   if (!system_) {
-    if (wear_.changed && wear_.solves > 0) forest_.build(network_);
+    if (staleness_.changed && staleness_.solves > 0) forest_.build(network_);
     system_.emplace(network_, kind_);
-    wear_ = {};
+    staleness_ = {};
   }
   forest_.settle(network_);
   forest_.sort();
 }
 
 const System* Solver::fresh_system() {
-  if (wear_.changed || kind_ != Preconditioner::kSampled) system_.reset();
+  if (staleness_.changed || kind_ != Preconditioner::kSampled) system_.reset();
   kind_ = Preconditioner::kSampled;
   prepare();
   return in_range() ? &*system_ : nullptr;
@@ -114,15 +116,16 @@ double Solver::range() {
 bool Solver::in_range() const { return range_of(*system_, forest_) <= kWidestRange; }
 
 // The steps after which another preconditioner would have been faster.
-int Solver::patience(double gap) const {
+int Solver::step_limit(double gap) const {
   const double sampled_steps = 6 - 1.5 * std::log10(gap);
   if (kind_ == Preconditioner::kDiagonal) return int(3 * sampled_steps);
-  return wear_.changed ? int(2 * sampled_steps + 2 * wear_.recent_steps + kBuildSteps) : kMostSteps;
+  return staleness_.changed ? int(2 * sampled_steps + 2 * staleness_.recent_steps + kBuildSteps)
+                            : kMostSteps;
 }
 
 // Moves to a better preconditioner, if there is one.
 bool Solver::escalate() {
-  if (kind_ == Preconditioner::kSampled && !wear_.changed) return false;
+  if (kind_ == Preconditioner::kSampled && !staleness_.changed) return false;
   kind_ = Preconditioner::kSampled;
   system_.reset();
   prepare();
@@ -133,14 +136,14 @@ bool Solver::escalate() {
 // just when solves have come to cost more than that mean.
 void Solver::record(int steps) {
   if (steps == 0) return;
-  wear_.solves += 1;
-  wear_.steps += steps;
-  wear_.recent_steps += (steps - wear_.recent_steps) / std::min(wear_.solves, 8.0);
-  const double mean = (kBuildSteps + wear_.steps) / wear_.solves;
-  if (wear_.changed && wear_.recent_steps > 1.1 * mean) system_.reset();
+  staleness_.solves += 1;
+  staleness_.steps += steps;
+  staleness_.recent_steps += (steps - staleness_.recent_steps) / std::min(staleness_.solves, 8.0);
+  const double mean = (kBuildSteps + staleness_.steps) / staleness_.solves;
+  if (staleness_.changed && staleness_.recent_steps > 1.1 * mean) system_.reset();
 }
 
-std::optional<Bounds> Solver::obvious(Vertex s, Vertex t) const {
+std::optional<Bounds> Solver::trivial_bounds(Vertex s, Vertex t) const {
   if (s == t) return Bounds{0, 0};
   if (forest_.root_of(s) != forest_.root_of(t)) return Bounds{kInfinity, kInfinity};
   return {};
@@ -148,12 +151,12 @@ std::optional<Bounds> Solver::obvious(Vertex s, Vertex t) const {
 
 Bounds Solver::resistance(Vertex s, Vertex t, double gap) {
   forest_.settle(network_);
-  if (const auto bounds = obvious(s, t)) return *bounds;
+  if (const auto bounds = trivial_bounds(s, t)) return *bounds;
   prepare();
   do {
     if (!in_range()) continue;
-    if (const auto bounds = descent_.resistance(*system_, forest_, s, t, gap, patience(gap))) {
-      record(descent_.steps);
+    if (const auto bounds = certified_.resistance(*system_, forest_, s, t, gap, step_limit(gap))) {
+      record(certified_.steps);
       return *bounds;
     }
   } while (escalate());
@@ -163,7 +166,7 @@ Bounds Solver::resistance(Vertex s, Vertex t, double gap) {
 // The preconditioner changes only between rounds, so answers do not depend on the threads.
 void Solver::resistances(std::span<const Vertex> sources, std::span<const Vertex> targets,
                          double gap, std::span<Bounds> results) {
-  std::vector<Descent> descents(thread_limit());
+  std::vector<CertifiedSolve> solves(thread_limit());
   for (std::size_t done = 0; done < results.size();) {
     const std::size_t count = std::min({results.size() - done, done + 1, std::size_t(256)});
     std::vector<std::optional<Bounds>> found(count);
@@ -172,9 +175,9 @@ void Solver::resistances(std::span<const Vertex> sources, std::span<const Vertex
     prepare();
     parallel_for(count, thread_limit(), [&](std::int64_t i, int worker) {
       const Vertex s = sources[done + i], t = targets[done + i];
-      if ((found[i] = obvious(s, t)) || !in_range()) return;
-      found[i] = descents[worker].resistance(*system_, forest_, s, t, gap, patience(gap));
-      steps[i] = descents[worker].steps;
+      if ((found[i] = trivial_bounds(s, t)) || !in_range()) return;
+      found[i] = solves[worker].resistance(*system_, forest_, s, t, gap, step_limit(gap));
+      steps[i] = solves[worker].steps;
     });
     for (const int taken : steps) record(taken);
     for (const auto& bounds : found) {
@@ -220,7 +223,7 @@ std::vector<double> Solver::gather(std::span<const double> demand) {
 }
 
 bool Solver::solve(std::span<const double> demand, double gap, std::span<double> potentials) {
-  auto& cg = descent_.cg;
+  auto& cg = certified_.cg;
   prepare();
   do {
     const std::vector<double> currents = gather(demand);
@@ -239,9 +242,9 @@ bool Solver::solve(std::span<const double> demand, double gap, std::span<double>
     for (Vertex v = 0; v < network_.n(); ++v) cg.x[system_->node_of(v)][0] = potentials[v] / scale;
     cg.start_from_x();
     if (!(cg.energy[0] > 0)) load();  // The old potentials are worse than none.
-    if (!descent_.run(*system_, forest_, gap, patience(gap))) continue;
+    if (!certified_.run(*system_, forest_, gap, step_limit(gap))) continue;
     for (Vertex v = 0; v < network_.n(); ++v) potentials[v] = cg.x[system_->node_of(v)][0] * scale;
-    record(descent_.steps);
+    record(certified_.steps);
     return true;
   } while (escalate());
   return false;
@@ -252,22 +255,15 @@ bool Solver::solve(std::span<const double> demand, double gap, std::span<double>
 // most the unit current. Opening one raises R, and by a share of at most its conductance times R.
 Bounds resistance_at_own_scale(const Network& network, Vertex s, Vertex t, double gap) {
   constexpr double kNegligible = 1e-16;
-  std::vector<Conductor> edges(network.edges().begin(), network.edges().end());
-  std::erase_if(edges, [](const Conductor& edge) { return edge.conductance == 0; });
-  std::ranges::stable_sort(edges, std::greater(), &Conductor::conductance);
-  std::vector<Vertex> leader(network.n());
-  for (Vertex v = 0; v < network.n(); ++v) leader[v] = v;
-  const auto find = [&](Vertex v) {
-    while (leader[v] != v) v = leader[v] = leader[leader[v]];
-    return v;
-  };
+  std::vector<WeightedEdge> edges(network.edges().begin(), network.edges().end());
+  std::erase_if(edges, [](const WeightedEdge& edge) { return edge.weight == 0; });
+  std::ranges::stable_sort(edges, std::greater(), &WeightedEdge::weight);
+  DisjointSets joined(network.n());
   std::vector<double> joining;  // the conductances of Kruskal's forest, until s meets t
-  for (auto edge = edges.begin(); find(s) != find(t); ++edge) {
-    const Vertex u = find(edge->u), v = find(edge->v);
-    if (u != v) {
-      leader[u] = v;
-      joining.push_back(edge->conductance);
-    }
+  for (auto edge = edges.begin(); !joined.same(s, t); ++edge) {
+    if (joined.same(edge->u, edge->v)) continue;
+    joined.unite(edge->u, edge->v);
+    joining.push_back(edge->weight);
   }
   const double bottleneck = joining.back();
   if (bottleneck == kInfinity) return {0, 0};
@@ -275,16 +271,16 @@ Bounds resistance_at_own_scale(const Network& network, Vertex s, Vertex t, doubl
   double shorted = 0, opened = 0;
   const double strong = bottleneck / kNegligible, weak = bottleneck * kNegligible / network.n();
   for (const double conductance : joining) shorted += conductance > strong ? 1 / conductance : 0;
-  for (Conductor& edge : edges) {
-    if (edge.conductance > strong) edge.conductance = kInfinity;
-    if (edge.conductance < weak) opened += std::exchange(edge.conductance, 0);
+  for (WeightedEdge& edge : edges) {
+    if (edge.weight > strong) edge.weight = kInfinity;
+    if (edge.weight < weak) opened += std::exchange(edge.weight, 0);
   }
   const Network trimmed(network.n(), edges);
   RoutingForest forest;
   forest.build(trimmed, t);
   forest.sort();
   const System system(trimmed, Preconditioner::kSampled, t);
-  if (auto bounds = Descent().resistance(system, forest, s, t, gap / 2, kMostSteps)) {
+  if (auto bounds = CertifiedSolve().resistance(system, forest, s, t, gap / 2, kMostSteps)) {
     bounds->lower /= 1 + opened * bounds->lower;
     bounds->upper += shorted;
     if (bounds->upper <= bounds->lower * (1 + gap)) return *bounds;

@@ -18,7 +18,7 @@ inline constexpr double kWidestRange = 1e17;
 inline constexpr double kHarmlessRange = 1e6;
 
 // One thread's solve. A `gap` is the energy that may be missing, relative to the energy found.
-struct Descent {
+struct CertifiedSolve {
   // Continues from cg's state, and returns whether `missing` came within the gap in time.
   bool run(const System& system, const RoutingForest& forest, double gap, int most_steps);
   std::optional<Bounds> resistance(const System& system, const RoutingForest& forest, Vertex s,
@@ -45,7 +45,7 @@ class Solver {
 
   const Network& network() const { return network_; }
   void resize(Vertex n);
-  void set(Slot slot, const Conductor& edge);
+  void set(Slot slot, const WeightedEdge& edge);
 
   // The forest, brought up to date.
   const RoutingForest& forest() {
@@ -73,10 +73,10 @@ class Solver {
 
  private:
   std::vector<double> gather(std::span<const double> demand);
-  std::optional<Bounds> obvious(Vertex s, Vertex t) const;
+  std::optional<Bounds> trivial_bounds(Vertex s, Vertex t) const;
   void prepare();
   bool in_range() const;
-  int patience(double gap) const;
+  int step_limit(double gap) const;
   bool escalate();
   void record(int steps);
 
@@ -84,11 +84,11 @@ class Solver {
   RoutingForest forest_;
   std::optional<System> system_;
   Preconditioner kind_ = Preconditioner::kDiagonal;
-  Descent descent_;
-  struct Wear {
+  CertifiedSolve certified_;
+  struct Staleness {
     bool changed = false;
     double solves = 0, steps = 0, recent_steps = 0;
-  } wear_;  // since the system was built
+  } staleness_;  // since the system was built
 };
 
 }  // namespace wyedelta::iterative

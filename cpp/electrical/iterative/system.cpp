@@ -6,7 +6,7 @@ namespace wyedelta::iterative {
 
 System::System(const Network& network, Preconditioner kind, Vertex ground) {
   const Vertex nodes = merge_shorts(network);
-  std::vector<Conductor> edges(network.edges().begin(), network.edges().end());
+  std::vector<WeightedEdge> edges(network.edges().begin(), network.edges().end());
   for (auto& [u, v, conductance] : edges) {
     if (conductance == 0 || node_of(u) == node_of(v)) {
       u = v = 0;
@@ -40,8 +40,8 @@ Vertex System::merge_shorts(const Network& network) {
     while (!stack.empty()) {
       const Vertex v = stack.back();
       stack.pop_back();
-      for (const Link& link : network.links(v)) {
-        if (link.conductance != kInfinity || node_of(link.to) != kNone) continue;
+      for (const WeightedArc& link : network.links(v)) {
+        if (link.weight != kInfinity || node_of(link.to) != kNone) continue;
         vertex_to_node_[link.to] = nodes;
         stack.push_back(link.to);
       }
@@ -51,9 +51,9 @@ Vertex System::merge_shorts(const Network& network) {
   return nodes;
 }
 
-void System::lay_out(std::span<const Conductor> edges, Vertex nodes) {
+void System::lay_out(std::span<const WeightedEdge> edges, Vertex nodes) {
   row_offsets_.assign(std::size_t(nodes) + 1, 0);
-  for (const Conductor& edge : edges) row_offsets_[edge.u] += edge.conductance > 0;
+  for (const WeightedEdge& edge : edges) row_offsets_[edge.u] += edge.weight > 0;
   std::partial_sum(row_offsets_.begin(), row_offsets_.end(), row_offsets_.begin());
   columns_.resize(row_offsets_.back());
   conductances_.resize(row_offsets_.back());
@@ -67,7 +67,7 @@ void System::lay_out(std::span<const Conductor> edges, Vertex nodes) {
   }
 }
 
-void System::factor(std::span<const Conductor> edges, Vertex nodes, const SamplingPlan& plan) {
+void System::factor(std::span<const WeightedEdge> edges, Vertex nodes, const SamplingPlan& plan) {
   const SampledElimination done = eliminate_by_sampling(nodes, edges, plan);
   std::vector<double> pivots(nodes), degrees(nodes);
   transfers_.reserve(done.shares.size());
@@ -104,8 +104,8 @@ void System::resize(Vertex n) {
   vertex_to_node_.resize(n);
 }
 
-bool System::follow(Slot slot, const Conductor& edge, double old_conductance) {
-  if (edge.conductance == kInfinity || old_conductance == kInfinity) return false;
+bool System::follow(Slot slot, const WeightedEdge& edge, double old_conductance) {
+  if (edge.weight == kInfinity || old_conductance == kInfinity) return false;
   const Vertex u = node_of(edge.u), v = node_of(edge.v);
   if (u == v) return true;
   if (slot >= std::ssize(slot_to_entry_)) slot_to_entry_.resize(slot + 1, kNone);
@@ -116,14 +116,13 @@ bool System::follow(Slot slot, const Conductor& edge, double old_conductance) {
     entry = early + std::int32_t(late_edges_.size());
     late_edges_.push_back({u, v, 0});
     for (const Vertex end : {u, v}) {
-      if (inverse_pivots_[end] == 0) inverse_pivots_[end] = 1 / edge.conductance;
+      if (inverse_pivots_[end] == 0) inverse_pivots_[end] = 1 / edge.weight;
       weakest_ = std::max(weakest_, inverse_pivots_[end]);
     }
   }
-  (entry < early ? conductances_[entry] : late_edges_[entry - early].conductance) =
-      edge.conductance;
-  if (edge.conductance == 0) entry = kNone;
-  strongest_ = std::max(strongest_, edge.conductance);
+  (entry < early ? conductances_[entry] : late_edges_[entry - early].weight) = edge.weight;
+  if (edge.weight == 0) entry = kNone;
+  strongest_ = std::max(strongest_, edge.weight);
   return true;
 }
 

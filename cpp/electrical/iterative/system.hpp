@@ -30,7 +30,7 @@ class System {
 
   void resize(Vertex n);
   // Follows an update. Returns false if it cannot, and then the system must be built again.
-  bool follow(Slot slot, const Conductor& edge, double old_conductance);
+  bool follow(Slot slot, const WeightedEdge& edge, double old_conductance);
 
   // Sets currents = Lx and returns xᵀLx. Differences come first, so no weak edge is rounded away.
   template <class Value>
@@ -82,15 +82,15 @@ class System {
   };
 
   Vertex merge_shorts(const Network& network);
-  void lay_out(std::span<const Conductor> edges, Vertex nodes);
-  void factor(std::span<const Conductor> edges, Vertex nodes, const SamplingPlan& plan);
+  void lay_out(std::span<const WeightedEdge> edges, Vertex nodes);
+  void factor(std::span<const WeightedEdge> edges, Vertex nodes, const SamplingPlan& plan);
 
   std::vector<Vertex> vertex_to_node_;
   // Each edge once, in the row of one end; those that came later follow in a plain list.
   std::vector<std::int32_t> row_offsets_;
   std::vector<Vertex> columns_;
   std::vector<double> conductances_;
-  std::vector<Conductor> late_edges_;
+  std::vector<WeightedEdge> late_edges_;
   std::vector<std::int32_t> slot_to_entry_;  // counting on through late_edges_; or kNone
   std::vector<Transfer> transfers_;
   std::vector<double> inverse_pivots_;

@@ -28,7 +28,7 @@ std::optional<Bounds> Pusher::bounds(const Network& network, const RoutingForest
     (arrays.resize(size), ...);
   };
   make_room(vertex_to_place_, vertices_, parents_, residuals_, inverse_degrees_, hop_resistances_,
-            junctions_, chosen_);
+            tree_, chosen_);
   count_ = looked_up_ = 1;
   residuals_[place_of(s, count_)] = 1;
   residuals_[place_of(t, count_)] = -1;
@@ -74,7 +74,7 @@ inline Pusher::Place Pusher::place_of(Vertex v, Place& count) {
 
 void Pusher::look_up_new_vertices() {
   for (Place i = looked_up_, end = count_; i < end; ++i) {
-    const RoutingForest::Hook& hook = forest_->hook(vertices_[i]);
+    const RoutingForest::ParentEdge& hook = forest_->hook(vertices_[i]);
     parents_[i] = hook.parent;
     hop_resistances_[i] = hook.resistance;
     inverse_degrees_[i] = network_->inverse_degree(vertices_[i]);
@@ -111,7 +111,7 @@ void Pusher::push_above(double threshold) {
     residuals_[i] -= current;
     moved_ += std::abs(current);
     const auto links = network_->links(vertices_[i]);
-    for (const auto& link : links) residuals_[place_of(link.to, count)] += rise * link.conductance;
+    for (const auto& link : links) residuals_[place_of(link.to, count)] += rise * link.weight;
     work_ += std::ssize(links) + 4;
   }
   count_ = count;
@@ -122,23 +122,23 @@ double Pusher::route() {
   for (Place first = 1; first < count_;) {
     Place count = count_;
     for (Place i = first; i < looked_up_; ++i) {
-      junctions_[i] = {residuals_[i], parents_[i] == kNone ? 0 : place_of(parents_[i], count), 0};
+      tree_[i] = {residuals_[i], parents_[i] == kNone ? 0 : place_of(parents_[i], count), 0};
     }
     first = looked_up_;
     count_ = count;
     look_up_new_vertices();
   }
-  junctions_[0] = {0, 0, 1};  // One child never comes, so place 0 is never ready.
-  for (Place i = 1; i < count_; ++i) ++junctions_[junctions_[i].parent].children;
+  tree_[0] = {0, 0, 1};  // One child never comes, so place 0 is never ready.
+  for (Place i = 1; i < count_; ++i) ++tree_[tree_[i].parent].children;
   Place ready = 0;
   for (Place i = 1; i < count_; ++i) {
     chosen_[ready] = i;
-    ready += junctions_[i].children == 0;
+    ready += tree_[i].children == 0;
   }
   double energy = 0;
   for (Place k = 0; k < ready; ++k) {
-    const Junction& here = junctions_[chosen_[k]];
-    Junction& above = junctions_[here.parent];
+    const TreeVertex& here = tree_[chosen_[k]];
+    TreeVertex& above = tree_[here.parent];
     energy += here.flow * here.flow * hop_resistances_[chosen_[k]];
     above.flow += here.flow;
     chosen_[ready] = here.parent;

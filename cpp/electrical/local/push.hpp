@@ -29,7 +29,7 @@ class Pusher {
   struct Survey {
     double largest_gain, first_hop_energy;
   };
-  struct Junction {
+  struct TreeVertex {
     double flow;
     Place parent;
     std::int32_t children;  // whose flow has yet to arrive
@@ -48,7 +48,7 @@ class Pusher {
   // By place. Place 0 stands above the roots, and has no vertex.
   std::vector<Vertex> vertices_, parents_;
   std::vector<double> residuals_, inverse_degrees_, hop_resistances_;
-  std::vector<Junction> junctions_;
+  std::vector<TreeVertex> tree_;
   std::vector<Place> chosen_;
   Place count_ = 0, looked_up_ = 0;
   double energy_ = 0, moved_ = 0;

@@ -21,7 +21,7 @@ constexpr double kThinAbove = 6, kThinTo = 4;
 
 // Estimates each edge's leverage from random potentials whose covariance is a rough factor's
 // inverse. Where rounding hides a difference of potentials, the estimate errs upwards.
-std::vector<double> leverages(Vertex n, std::span<const Conductor> edges, Random& random) {
+std::vector<double> leverages(Vertex n, std::span<const WeightedEdge> edges, Random& random) {
   const SampledElimination rough = eliminate_by_sampling(n, edges, {.seed = random.next()});
   std::vector<std::array<double, kProjections>> potentials(n);
   for (std::size_t k = rough.order.size(); k-- > 0;) {
@@ -38,35 +38,35 @@ std::vector<double> leverages(Vertex n, std::span<const Conductor> edges, Random
   }
   std::vector<double> found;
   found.reserve(edges.size());
-  for (const Conductor& e : edges) {
+  for (const WeightedEdge& e : edges) {
     if (found.size() % 65536 == 0) checkpoint();
     const auto &x = potentials[e.u], &y = potentials[e.v];
     double squares = kRounding * kProjections * (x[0] * x[0] + x[1] * x[1]);
     for (int j = 0; j < kProjections; ++j) squares += (x[j] - y[j]) * (x[j] - y[j]);
-    found.push_back(std::min(1.0, e.conductance * squares / kProjections));
+    found.push_back(std::min(1.0, e.weight * squares / kProjections));
   }
   return found;
 }
 
 // Keeps each edge with probability `rate` times its leverage, scaled up to make good the loss.
-void thin(Vertex n, std::vector<Conductor>& edges, double rate, Random& random) {
+void thin(Vertex n, std::vector<WeightedEdge>& edges, double rate, Random& random) {
   const std::vector<double> leverage = leverages(n, edges, random);
   std::size_t kept = 0;
   for (std::size_t i = 0; i < edges.size(); ++i) {
     const double chance = std::min(1.0, rate * leverage[i]);
     if (random.uniform() >= chance) continue;
-    edges[kept++] = {edges[i].u, edges[i].v, edges[i].conductance / chance};
+    edges[kept++] = {edges[i].u, edges[i].v, edges[i].weight / chance};
   }
   edges.resize(kept);
 }
 
-bool exact_is_as_good(Vertex n, std::span<const Conductor> edges, double terminals, double rho,
+bool exact_is_as_good(Vertex n, std::span<const WeightedEdge> edges, double terminals, double rho,
                       double budget) {
   if (terminals > std::max(3.0, rho / 4)) return false;
   const double affordable = std::min(kFlopsPerCopy * rho * n, std::pow(budget / 24, 1.5));
   if (std::pow(n, 3) / 3 <= affordable) return true;
   std::vector<Vertex> tails, heads;
-  for (const Conductor& e : edges) {
+  for (const WeightedEdge& e : edges) {
     tails.push_back(e.u);
     heads.push_back(e.v);
   }
@@ -74,16 +74,16 @@ bool exact_is_as_good(Vertex n, std::span<const Conductor> edges, double termina
   return std::min(forecast.by_degree.flops, 3 * std::pow(forecast.level_width, 3)) <= affordable;
 }
 
-std::vector<Conductor> exact_schur(Vertex n, std::span<const Conductor> edges,
-                                   std::span<const Vertex> terminals, double budget) {
+std::vector<WeightedEdge> exact_schur(Vertex n, std::span<const WeightedEdge> edges,
+                                      std::span<const Vertex> terminals, double budget) {
   return KronReduction(n, edges, {terminals.begin(), terminals.end()}, budget).edges();
 }
 
 }  // namespace
 
-std::vector<Conductor> approximate_schur(Vertex n, std::span<const Conductor> edges,
-                                         std::span<const Vertex> terminals,
-                                         const Accuracy& accuracy) {
+std::vector<WeightedEdge> approximate_schur(Vertex n, std::span<const WeightedEdge> edges,
+                                            std::span<const Vertex> terminals,
+                                            const Accuracy& accuracy) {
   const auto k = Vertex(terminals.size());
   if (k < 2) return {};
   const double rho = std::min(kMostCopies, (4 + 2 * std::log(k)) / (accuracy.eps * accuracy.eps));
@@ -105,11 +105,11 @@ std::vector<Conductor> approximate_schur(Vertex n, std::span<const Conductor> ed
                           .keep_columns = false,
                           .seed = random.next(),
                           .budget = accuracy.budget};
-  std::vector<Conductor> result = eliminate_by_sampling(n, edges, plan).remainder;
+  std::vector<WeightedEdge> result = eliminate_by_sampling(n, edges, plan).remainder;
 
   std::vector<Vertex> position(n);
   for (Vertex i = 0; i < k; ++i) position[terminals[i]] = i;
-  for (Conductor& e : result) {
+  for (WeightedEdge& e : result) {
     e.u = position[e.u];
     e.v = position[e.v];
   }

@@ -23,8 +23,8 @@ struct Accuracy {
 
 // The terminals must be distinct, and conductances at least 0. The result's ends are positions in
 // `terminals`. It is exact where that is as sparse as a sample would be, and no dearer.
-std::vector<Conductor> approximate_schur(Vertex n, std::span<const Conductor> edges,
-                                         std::span<const Vertex> terminals,
-                                         const Accuracy& accuracy);
+std::vector<WeightedEdge> approximate_schur(Vertex n, std::span<const WeightedEdge> edges,
+                                            std::span<const Vertex> terminals,
+                                            const Accuracy& accuracy);
 
 }  // namespace wyedelta

@@ -19,7 +19,7 @@ struct Bundle {
 };
 
 // All that joins the centre of a star to one neighbour.
-struct Ray : Bundle {
+struct StarEdge : Bundle {
   double per_copy;
 };
 
@@ -57,17 +57,17 @@ class DegreeQueue {
 
 class Eliminator {
  public:
-  Eliminator(Vertex n, std::span<const Conductor> edges, const SamplingPlan& plan)
+  Eliminator(Vertex n, std::span<const WeightedEdge> edges, const SamplingPlan& plan)
       : plan_(plan), random_{plan.seed}, bundles_(n), degree_(n), place_(n, kNone), queue_(n) {
-    const auto conducts = [](const Conductor& e) { return e.u != e.v && e.conductance > 0; };
-    for (const Conductor& e : edges) {
+    const auto conducts = [](const WeightedEdge& e) { return e.u != e.v && e.weight > 0; };
+    for (const WeightedEdge& e : edges) {
       degree_[e.u] += conducts(e);
       degree_[e.v] += conducts(e);
     }
     for (Vertex v = 0; v < n; ++v) bundles_[v].reserve(std::exchange(degree_[v], 0) + 2);
     for (std::size_t i = 0; i < edges.size(); ++i) {
       const std::int32_t copies = plan.copies.empty() ? plan.samples : plan.copies[i];
-      if (conducts(edges[i])) connect(edges[i].u, edges[i].v, copies, edges[i].conductance);
+      if (conducts(edges[i])) connect(edges[i].u, edges[i].v, copies, edges[i].weight);
     }
     for (Vertex v = n; v-- > 0;) queue_.insert(v, degree_[v]);
     for (const Vertex v : plan.terminals) {
@@ -135,9 +135,9 @@ class Eliminator {
         merged.copies += std::min(bundle.copies, plan_.samples - merged.copies);
       }
     }
-    for (Ray& ray : star_) {
-      place_[ray.to] = kNone;
-      ray.per_copy = ray.conductance / ray.copies;
+    for (StarEdge& edge : star_) {
+      place_[edge.to] = kNone;
+      edge.per_copy = edge.conductance / edge.copies;
     }
     place_[v] = kGone;
   }
@@ -145,13 +145,13 @@ class Eliminator {
   void eliminate(Vertex v) {
     queue_.erase(v);
     take_star(v);
-    for (const Ray& ray : star_) {  // The fill goes there.
-      __builtin_prefetch(bundles_[ray.to].data() + bundles_[ray.to].size());
+    for (const StarEdge& edge : star_) {  // The fill goes there.
+      __builtin_prefetch(bundles_[edge.to].data() + bundles_[edge.to].size());
     }
     // Weak copies pick among stronger ones, which keeps the leverage low. Ties fall in an order
     // that differs from star to star, so that no vertex collects the samples of all its neighbours.
     const auto tie = [salt = random_.next() | 1](const Bundle& b) { return (b.to + 1) * salt; };
-    std::ranges::sort(star_, [&](const Ray& a, const Ray& b) {
+    std::ranges::sort(star_, [&](const StarEdge& a, const StarEdge& b) {
       return a.per_copy != b.per_copy ? a.per_copy > b.per_copy : tie(a) < tie(b);
     });
     before_.assign(1, 0.0);
@@ -201,7 +201,7 @@ class Eliminator {
   std::vector<std::int64_t> degree_;  // bundles to vertices that remain
   std::vector<std::int32_t> place_;   // in star_, or kNone, or kGone
   DegreeQueue queue_;
-  std::vector<Ray> star_;
+  std::vector<StarEdge> star_;
   std::vector<double> before_;  // the conductance of the bundles before each one in star_
   SampledElimination result_;
   std::size_t work_ = 0;  // since the last checkpoint
@@ -210,7 +210,7 @@ class Eliminator {
 
 }  // namespace
 
-SampledElimination eliminate_by_sampling(Vertex n, std::span<const Conductor> edges,
+SampledElimination eliminate_by_sampling(Vertex n, std::span<const WeightedEdge> edges,
                                          const SamplingPlan& plan) {
   return Eliminator(n, edges, plan).run();
 }

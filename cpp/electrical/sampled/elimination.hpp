@@ -10,14 +10,9 @@
 #include <span>
 #include <vector>
 
-#include "graph/dynamic_graph.hpp"
+#include "graph/edges.hpp"
 
 namespace wyedelta {
-
-struct Conductor {
-  Vertex u, v;
-  double conductance;
-};
 
 struct SamplingPlan {
   std::span<const Vertex> terminals = {};  // these stay
@@ -42,12 +37,12 @@ struct SampledElimination {
   std::vector<std::int64_t> offsets{0};
   std::vector<Vertex> neighbours;
   std::vector<double> shares;
-  std::vector<Conductor> remainder;  // on the vertices that stay: u < v, and no two are parallel
+  std::vector<WeightedEdge> remainder;  // on the vertices that stay: u < v, and no two are parallel
 };
 
 // Eliminates vertices of least degree first. Conductances must be finite and at least 0; parallel
 // edges add up, and loops and zeros are ignored.
-SampledElimination eliminate_by_sampling(Vertex n, std::span<const Conductor> edges,
+SampledElimination eliminate_by_sampling(Vertex n, std::span<const WeightedEdge> edges,
                                          const SamplingPlan& plan);
 
 }  // namespace wyedelta

@@ -24,7 +24,7 @@ void SampledSeparator::rebuild() {
   split_to_local_.clear();
   tree_.emplace(graph(), terminals_, std::exchange(first_order_, {}));
   stored_.resize(tree_->node_count());
-  std::vector<Conductor> edges;
+  std::vector<WeightedEdge> edges;
   gather(kTop, {}, edges);
 }
 
@@ -88,7 +88,7 @@ void SampledSeparator::keep_terminals(std::size_t count) {
 }
 
 // The links whose lower ends the node eliminates. Each end of a split pair has one half.
-void SampledSeparator::add_links(Node node, std::vector<Conductor>& edges) const {
+void SampledSeparator::add_links(Node node, std::vector<WeightedEdge>& edges) const {
   const SeparatorTree& tree = *tree_;
   const Links links(graph(), tree, resistive_);
   for (const Point v : std::span(tree[node].front).first(tree[node].columns)) {
@@ -107,7 +107,7 @@ void SampledSeparator::add_links(Node node, std::vector<Conductor>& edges) const
 // Appends edges that stand for a subtree. They keep its boundary, and the columns of the nodes in
 // `opened`, which must be sorted and include their ancestors.
 void SampledSeparator::gather(Node root, std::span<const Node> opened,
-                              std::vector<Conductor>& edges) {
+                              std::vector<WeightedEdge>& edges) {
   struct Visit {
     Node node, next_child;
     std::size_t first_edge;
@@ -138,9 +138,9 @@ void SampledSeparator::gather(Node root, std::span<const Node> opened,
       continue;
     }
     checkpoint();
-    std::vector<Conductor> fill = reduce(std::span(edges).subspan(done.first_edge), boundary,
-                                         updates_ * tree.node_count() + done.node);
-    for (Conductor& e : fill) {
+    std::vector<WeightedEdge> fill = reduce(std::span(edges).subspan(done.first_edge), boundary,
+                                            updates_ * tree.node_count() + done.node);
+    for (WeightedEdge& e : fill) {
       e.u = boundary[e.u];
       e.v = boundary[e.v];
     }
@@ -152,8 +152,8 @@ void SampledSeparator::gather(Node root, std::span<const Node> opened,
 }
 
 // Renumbers `edges` in place. The result's ends are positions in `kept`.
-std::vector<Conductor> SampledSeparator::reduce(std::span<Conductor> edges,
-                                                std::span<const Point> kept, std::uint64_t key) {
+std::vector<WeightedEdge> SampledSeparator::reduce(std::span<WeightedEdge> edges,
+                                                   std::span<const Point> kept, std::uint64_t key) {
   vertex_to_local_.resize(tree_->vertex_count(), kNone);
   split_to_local_.resize(tree_->split_count(), kNone);
   const auto local = [&](Point p) -> Vertex& {
@@ -169,7 +169,7 @@ std::vector<Conductor> SampledSeparator::reduce(std::span<Conductor> edges,
   };
   std::vector<Vertex> terminals;
   for (const Point p : kept) terminals.push_back(number(p));
-  for (Conductor& e : edges) {
+  for (WeightedEdge& e : edges) {
     e.u = number(e.u);
     e.v = number(e.v);
   }
@@ -179,9 +179,9 @@ std::vector<Conductor> SampledSeparator::reduce(std::span<Conductor> edges,
       {accuracy_.eps, Random::keyed(accuracy_.seed, key).next(), accuracy_.budget});
 }
 
-std::vector<Conductor> SampledSeparator::reduced() {
+std::vector<WeightedEdge> SampledSeparator::reduced() {
   if (!stored_[kTop]) {
-    std::vector<Conductor> edges;
+    std::vector<WeightedEdge> edges;
     gather(kTop, {}, edges);
     stored_[kTop] = reduce(edges, terminals_, updates_ * tree_->node_count());
   }
@@ -201,7 +201,7 @@ double SampledSeparator::answer(Vertex s, Vertex t) {
   }
   if (roots[0] != roots[1]) return HUGE_VAL;
   std::ranges::sort(opened);
-  std::vector<Conductor> edges;
+  std::vector<WeightedEdge> edges;
   gather(roots[0], opened, edges);
   const std::uint64_t key = ~(std::uint64_t(pair[0]) << 32 | pair[1]);
   const TerminalNetwork found = tidy_network(2, reduce(edges, pair, key));
@@ -212,7 +212,7 @@ double SampledSeparator::answer(Vertex s, Vertex t) {
 double SampledSeparator::stored_bytes() const {
   double edges = 0;
   for (const auto& some : stored_) edges += some ? some->size() : 0;
-  return edges * sizeof(Conductor);
+  return edges * sizeof(WeightedEdge);
 }
 
 }  // namespace wyedelta

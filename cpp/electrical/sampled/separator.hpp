@@ -32,7 +32,7 @@ class SampledSeparator : public Engine {
   void add_terminal(Vertex v);
   void keep_terminals(std::size_t count);
   std::vector<Vertex> terminals() { return terminals_; }
-  std::vector<Conductor> reduced();
+  std::vector<WeightedEdge> reduced();
   std::vector<Vertex> order() { return tree_->order(); }
   double stored_bytes() const;
 
@@ -50,10 +50,10 @@ class SampledSeparator : public Engine {
   void touch(const Edge& edge);
   void discard_from(Node node);
   void audit(Vertex v);
-  void add_links(Node node, std::vector<Conductor>& edges) const;
-  void gather(Node root, std::span<const Node> opened, std::vector<Conductor>& edges);
-  std::vector<Conductor> reduce(std::span<Conductor> edges, std::span<const Point> kept,
-                                std::uint64_t key);
+  void add_links(Node node, std::vector<WeightedEdge>& edges) const;
+  void gather(Node root, std::span<const Node> opened, std::vector<WeightedEdge>& edges);
+  std::vector<WeightedEdge> reduce(std::span<WeightedEdge> edges, std::span<const Point> kept,
+                                   std::uint64_t key);
 
   bool resistive_;
   Accuracy accuracy_;
@@ -62,7 +62,7 @@ class SampledSeparator : public Engine {
   std::uint64_t updates_ = 0;  // so that each recomputation draws afresh
   std::optional<SeparatorTree> tree_;
   // Ends are points, but at the top they are positions in terminals_.
-  std::vector<std::optional<std::vector<Conductor>>> stored_;
+  std::vector<std::optional<std::vector<WeightedEdge>>> stored_;
   std::vector<Vertex> vertex_to_local_, split_to_local_;  // scratch, kNone between uses
 };
 

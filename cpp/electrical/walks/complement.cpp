@@ -105,7 +105,7 @@ void Complement::index(std::vector<std::vector<Visit>>& chunk_to_visits) {
   }
 }
 
-Conductor Complement::sample(std::size_t i) const {
+WeightedEdge Complement::sample(std::size_t i) const {
   const Visit &a = half_to_end_[2 * i], &b = half_to_end_[2 * i + 1];
   const double resistance = a.resistance + b.resistance + seeds_[i / per_edge_].resistance;
   return {node_of(a.vertex), node_of(b.vertex), 1 / (per_edge_ * resistance)};
@@ -138,12 +138,12 @@ void Complement::add_terminal(Vertex v) {
     if (i % 65536 == 65535) checkpoint();
     const auto [half, rank, resistance] = passages_[i];
     if (rank >= half_to_end_[half].rank) continue;
-    const Conductor old = sample(half / 2);
-    sampled_.remove_sample(old.u, old.v, old.conductance);
+    const WeightedEdge old = sample(half / 2);
+    sampled_.remove_sample(old.u, old.v, old.weight);
     half_to_end_[half] = {v, rank, resistance};
     if (rank == 0 && half_to_end_[half ^ 1].rank == 0) continue;
-    const Conductor cut = sample(half / 2);
-    sampled_.add_sample(cut.u, cut.v, cut.conductance);
+    const WeightedEdge cut = sample(half / 2);
+    sampled_.add_sample(cut.u, cut.v, cut.weight);
   }
   for (const auto& step : graph_.steps(v)) {
     if (node_of(step.to) != kNone)

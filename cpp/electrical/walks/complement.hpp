@@ -59,7 +59,7 @@ class Complement {
   bool is_direct(const Seed& seed) const {
     return node_of(seed.u) != kNone && node_of(seed.v) != kNone;
   }
-  Conductor sample(std::size_t i) const;
+  WeightedEdge sample(std::size_t i) const;
 
   WalkGraph graph_;
   std::int32_t per_edge_;

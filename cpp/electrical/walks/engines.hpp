@@ -9,18 +9,18 @@
 namespace wyedelta::walks {
 
 template <class Base>
-class Walking : public Base {
+class WithWalks : public Base {
  public:
   template <class... Arguments>
-  Walking(Rounds&& rounds, Arguments&&... arguments)
+  WithWalks(Rounds&& rounds, Arguments&&... arguments)
       : Base(std::forward<Arguments>(arguments)...), rounds_(std::move(rounds)) {}
 
   Rounds::State state() { return rounds_.state(this->solver_); }
   // The graph on all terminals, auxiliary ones included. A short circuit has infinite conductance.
-  std::vector<Conductor> sampled_edges() {
+  std::vector<WeightedEdge> sampled_edges() {
     Complement& complement = rounds_.connected_with(this->solver_);
-    std::vector<Conductor> edges = complement.sampled().edges();
-    std::erase_if(edges, [](const Conductor& edge) { return edge.conductance == 0; });
+    std::vector<WeightedEdge> edges = complement.sampled().edges();
+    std::erase_if(edges, [](const WeightedEdge& edge) { return edge.weight == 0; });
     for (auto& [u, v, c] : edges) {
       u = complement.terminals()[u];
       v = complement.terminals()[v];
@@ -37,15 +37,15 @@ class Walking : public Base {
   }
   void on_insert(Slot slot) override {
     Base::on_insert(slot);
-    notice(this->graph().edge(slot));
+    note_change(this->graph().edge(slot));
   }
   void on_delete(Slot slot, const Edge& old) override {
     Base::on_delete(slot, old);
-    notice(old);
+    note_change(old);
   }
   void on_set_weight(Slot slot, double old_weight) override {
     Base::on_set_weight(slot, old_weight);
-    notice(this->graph().edge(slot));
+    note_change(this->graph().edge(slot));
   }
   void on_remove_vertex() override {
     Base::on_remove_vertex();
@@ -55,20 +55,20 @@ class Walking : public Base {
   Rounds rounds_;
 
  private:
-  void notice(const Edge& edge) {
+  void note_change(const Edge& edge) {
     if (edge.u == edge.v) return;
     const DynamicGraph& graph = this->graph();
     double total = 0;
     for (Slot i = graph.find(edge.u, edge.v); i != kNone; i = graph.edge(i).next_parallel) {
-      total += this->conductor(i).conductance;
+      total += this->conductor(i).weight;
     }
-    rounds_.notice(edge.u, edge.v, total);
+    rounds_.note_change(edge.u, edge.v, total);
   }
 };
 
-class SchurEngine : public Walking<iterative::SolverEngine> {
+class SchurEngine : public WithWalks<iterative::SolverEngine> {
  public:
-  using Walking::Walking;
+  using WithWalks::WithWalks;
 
   void add_terminal(Vertex v) {
     check_vertex(v);
@@ -79,9 +79,9 @@ class SchurEngine : public Walking<iterative::SolverEngine> {
 };
 
 // Bounds, matrices and the resistances of all edges stay those of the iterative method.
-class ResistanceEngine : public Walking<iterative::ResistanceEngine> {
+class ResistanceEngine : public WithWalks<iterative::ResistanceEngine> {
  public:
-  using Walking::Walking;
+  using WithWalks::WithWalks;
 
  private:
   double answer(Vertex s, Vertex t) override;
@@ -91,9 +91,9 @@ class ResistanceEngine : public Walking<iterative::ResistanceEngine> {
   }
 };
 
-class PotentialEngine : public Walking<iterative::PotentialEngine> {
+class PotentialEngine : public WithWalks<iterative::PotentialEngine> {
  public:
-  using Walking::Walking;
+  using WithWalks::WithWalks;
 
   // The demand as projected, by vertex.
   std::vector<double> projected_demand();

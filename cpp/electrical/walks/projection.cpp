@@ -18,7 +18,7 @@ constexpr double kMostShrinking = 1e3;
 // demand. Those of the terminals stay.
 void correct(const Network& network, const Complement& complement, VertexSet& region,
              std::span<const double> demand, std::span<double> potentials) {
-  std::vector<Conductor> edges;  // All terminals are 0, and a vertex is 1 more than its place.
+  std::vector<WeightedEdge> edges;  // All terminals are 0, and a vertex is 1 more than its place.
   for (std::int32_t place = 0; place < region.size(); ++place) {
     double grounding = 0;
     for (const auto& [to, slot, conductance] : network.links(region[place])) {

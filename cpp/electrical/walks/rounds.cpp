@@ -123,7 +123,7 @@ Rounds::State Rounds::state(iterative::Solver& whole) {
   return state;
 }
 
-void Rounds::notice(Vertex u, Vertex v, double conductance) {
+void Rounds::note_change(Vertex u, Vertex v, double conductance) {
   make_room({u, v});
   if (complement_) complement_->set_conductance(u, v, conductance);
 }

@@ -32,7 +32,7 @@ class Rounds {
   std::int64_t number() const { return state_.number; }
 
   // The total conductance between two vertices has changed.
-  void notice(Vertex u, Vertex v, double conductance);
+  void note_change(Vertex u, Vertex v, double conductance);
 
   // Vertices that are terminals in every round.
   const std::vector<Vertex>& kept() const { return kept_; }

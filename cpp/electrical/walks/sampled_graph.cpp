@@ -42,12 +42,12 @@ void SampledGraph::clear_samples() {
   cancelled_ = false;
 }
 
-Conductor SampledGraph::edge(Slot slot) const {
+WeightedEdge SampledGraph::edge(Slot slot) const {
   return {pairs_.edge(slot).u, pairs_.edge(slot).v, tallies_[slot].direct + tallies_[slot].sampled};
 }
 
-std::vector<Conductor> SampledGraph::edges() const {
-  std::vector<Conductor> all(tallies_.size());
+std::vector<WeightedEdge> SampledGraph::edges() const {
+  std::vector<WeightedEdge> all(tallies_.size());
   for (Slot slot = 0; slot < std::ssize(all); ++slot) all[slot] = edge(slot);
   return all;
 }

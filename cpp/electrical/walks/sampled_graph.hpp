@@ -22,7 +22,7 @@ class SampledGraph {
   bool cancelled() const { return cancelled_; }
   void clear_samples();
 
-  std::vector<Conductor> edges() const;  // by slot; some are 0
+  std::vector<WeightedEdge> edges() const;  // by slot; some are 0
   iterative::Solver& solver();
 
  private:
@@ -33,7 +33,7 @@ class SampledGraph {
   };
 
   Tally& change(Vertex a, Vertex b);
-  Conductor edge(Slot slot) const;
+  WeightedEdge edge(Slot slot) const;
 
   DynamicGraph pairs_;
   std::vector<Tally> tallies_;

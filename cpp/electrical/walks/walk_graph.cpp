@@ -36,17 +36,17 @@ void level_columns(std::span<WalkGraph::Step> row, std::vector<std::int32_t>& lo
 }  // namespace
 
 WalkGraph::WalkGraph(const Network& network) {
-  std::vector<iterative::Link> links;
+  std::vector<WeightedArc> links;
   std::vector<std::int32_t> low, high;
   for (Vertex v = 0; v < network.n(); ++v) {
     if (v % 4096 == 0) checkpoint("Walking", 0);
     links.assign(network.links(v).begin(), network.links(v).end());
-    std::ranges::sort(links, {}, [](const auto& l) { return std::pair(l.to, l.conductance); });
+    std::ranges::sort(links, {}, [](const auto& l) { return std::pair(l.to, l.weight); });
     for (const auto& link : links) {
       if (std::ssize(steps_) == offsets_.back() || steps_.back().to != link.to) {
         steps_.push_back({0, 0, 1, link.to, 0});
       }
-      steps_.back().resistance = 1 / (steps_.back().conductance += link.conductance);
+      steps_.back().resistance = 1 / (steps_.back().conductance += link.weight);
     }
     level_columns(std::span(steps_).subspan(offsets_.back()), low, high);
     offsets_.push_back(std::ssize(steps_));

@@ -39,9 +39,9 @@ Coordinate distances(const Csr& graph, std::vector<Vertex>& queue) {
 
 // Yields coordinates, each the difference of the distances to two far-apart poles. The first pole
 // is as far as can be from all earlier ones, so that the directions differ.
-class Compass {
+class PoleCoordinates {
  public:
-  explicit Compass(const Csr& graph) : graph_(graph), to_poles_(graph.n(), graph.n()) {}
+  explicit PoleCoordinates(const Csr& graph) : graph_(graph), to_poles_(graph.n(), graph.n()) {}
 
   Coordinate next() {
     const auto last_farthest = std::max_element(to_poles_.rbegin(), to_poles_.rend());
@@ -173,7 +173,7 @@ bool sweep(const Piece& piece, const Coordinate& coordinate, const Effort& effor
 Cut cut_small_world(const Piece& piece, Cut best, const Effort& effort) {
   const auto consider = [&](std::vector<Side> sides) {
     if (sides.empty()) return;
-    Cut cut = polish(piece, std::move(sides), kLeastShare);
+    Cut cut = refine(piece, std::move(sides), kLeastShare);
     if (cut.score < best.score) best = std::move(cut);
   };
   consider(best.sides);
@@ -188,7 +188,7 @@ Cut cut_small_world(const Piece& piece, Cut best, const Effort& effort) {
 
 std::vector<Side> bisect(const Piece& piece, const Effort& effort) {
   Cut best;
-  Compass compass(piece.graph);
+  PoleCoordinates compass(piece.graph);
   const Coordinate first = compass.next();
   const bool few_hops = std::ranges::max(first) < 1.5 * std::log2(piece.n());
   // With few hops the first coordinate is poor, and one cut is enough to tell what the piece is

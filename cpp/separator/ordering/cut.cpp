@@ -11,9 +11,9 @@ namespace {
 
 constexpr int kMostPasses = 4;
 
-class Polisher {
+class CutRefiner {
  public:
-  Polisher(const Piece& piece, std::vector<Side>& sides)
+  CutRefiner(const Piece& piece, std::vector<Side>& sides)
       : piece_(piece), sides_(sides), pulls_(piece.n()) {
     for (Vertex v = 0; v < piece.n(); ++v) {
       mass_[sides[v]] += piece.mass[v];
@@ -94,8 +94,8 @@ class Polisher {
 
 }  // namespace
 
-Cut polish(const Piece& piece, std::vector<Side> sides, double least_share) {
-  Polisher polisher(piece, sides);
+Cut refine(const Piece& piece, std::vector<Side> sides, double least_share) {
+  CutRefiner polisher(piece, sides);
   Side side = polisher.share(1) < polisher.share(0);
   for (int pass = 0, failures = 0; pass < kMostPasses && failures < 2; ++pass, side = 1 - side) {
     failures = polisher.advance(side, least_share) ? 0 : failures + 1;

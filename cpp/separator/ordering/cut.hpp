@@ -24,6 +24,6 @@ inline double score(double size, double halo, double share) {
 
 // Moves the separator one vertex at a time, uphill too, and keeps the best cut on the way
 // (Fiduccia and Mattheyses). No move leaves a side with less than `least_share` of the mass.
-Cut polish(const Piece& piece, std::vector<Side> sides, double least_share);
+Cut refine(const Piece& piece, std::vector<Side> sides, double least_share);
 
 }  // namespace wyedelta::ordering

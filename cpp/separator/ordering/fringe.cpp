@@ -5,6 +5,7 @@
 #include <queue>
 #include <utility>
 
+#include "support/disjoint_sets.hpp"
 #include "support/tasks.hpp"
 
 namespace wyedelta::ordering {
@@ -19,30 +20,27 @@ constexpr Vertex kCheckpointPeriod = 4096;
 std::vector<Vertex> clusters(const Csr& graph) {
   const Vertex n = graph.n();
   const Vertex largest = std::min(n / 8, kLargestCluster);
-  std::vector<Vertex> degree(n), leader(n, kHub), size(n), counted_by(n, -1), around;
+  std::vector<Vertex> degree(n), leader(n, kHub), counted_by(n, -1), around;
   for (Vertex v = 0; v < n; ++v) degree[v] = static_cast<Vertex>(graph.neighbours(v).size());
-  const auto find = [&](Vertex v) {
-    while (leader[v] != v) v = leader[v] = leader[leader[v]];
-    return v;
-  };
+  DisjointSets sets(n);
   for (const Vertex v : sorted_by(degree)) {
     if (v % kCheckpointPeriod == 0) checkpoint();
-    size[v] = 1;
+    Vertex size = 1;
     around.clear();
     for (const Vertex w : graph.neighbours(v)) {
       if (leader[w] == kHub) continue;
-      const Vertex cluster = find(w);
+      const Vertex cluster = sets.find(w);
       if (std::exchange(counted_by[cluster], v) == v) continue;
-      size[v] += size[cluster];
+      size += sets.size_of(cluster);
       around.push_back(cluster);
-      if (size[v] > largest) break;
+      if (size > largest) break;
     }
-    if (size[v] > largest) continue;
+    if (size > largest) continue;
     leader[v] = v;
-    for (const Vertex cluster : around) leader[cluster] = v;
+    for (const Vertex cluster : around) sets.unite(cluster, v);
   }
   for (Vertex v = 0; v < n; ++v) {
-    if (leader[v] != kHub) leader[v] = find(v);
+    if (leader[v] != kHub) leader[v] = sets.find(v);
   }
   return leader;
 }
@@ -52,24 +50,19 @@ Csr incidences(const Csr& graph, const std::vector<Vertex>& cluster) {
   const Vertex n = graph.n();
   std::vector<std::pair<Vertex, Vertex>> pairs;
   std::vector<Vertex> listed_by(n, -1);
-  Csr touches;
-  touches.offsets.resize(n + 1);
   for (Vertex hub = 0; hub < n; ++hub) {
     if (cluster[hub] != kHub) continue;
     for (const Vertex w : graph.neighbours(hub)) {
       if (cluster[w] == kHub || std::exchange(listed_by[cluster[w]], hub) == hub) continue;
       pairs.emplace_back(hub, cluster[w]);
-      ++touches.offsets[hub];
-      ++touches.offsets[cluster[w]];
     }
   }
-  std::partial_sum(touches.offsets.begin(), touches.offsets.end(), touches.offsets.begin());
-  touches.targets.resize(2 * pairs.size());
-  for (const auto& [a, b] : pairs) {
-    touches.targets[--touches.offsets[a]] = b;
-    touches.targets[--touches.offsets[b]] = a;
-  }
-  return touches;
+  return Csr::grouped(n, [&](auto add) {
+    for (const auto& [a, b] : pairs) {
+      add(a, b);
+      add(b, a);
+    }
+  });
 }
 
 }  // namespace

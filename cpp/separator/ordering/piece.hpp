@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "graph/csr.hpp"
+#include "graph/adjacency.hpp"
 
 namespace wyedelta::ordering {
 

@@ -47,7 +47,7 @@ class GrowingTree:
         weights = origin.edges.weights
         self._total = float(weights.sum())
         self._whole = bool((weights == np.floor(weights)).all())
-        self._floor: _native.FlowFloor | None = None
+        self._floor: _native.FlowLowerBounds | None = None
         self._floor_base = self._floor_count = 0
         self._follow_rebuild()
 
@@ -75,7 +75,7 @@ class GrowingTree:
         """Bounds on the flow. Lower bounds are built when wanted, and renewed with level 0."""
         edges, base = self._scheme.edges, self._scheme.prefixes[0]
         if self._floor is None or self._floor_base != base:
-            self._floor = _native.FlowFloor(*edges.take(slice(base)))
+            self._floor = _native.FlowLowerBounds(*edges.take(slice(base)))
             self._floor_base = self._floor_count = base
         if self._floor_count < len(edges.weights):
             self._floor.insert(*edges.take(slice(self._floor_count, None)))

@@ -81,7 +81,7 @@ class TreeFlows(Flows):
         if not sums_fit(small, self.rules):
             return super().solve(history)
         answers = super().solve(small)
-        floor = _native.FlowFloor(*permanent)
+        floor = _native.FlowLowerBounds(*permanent)
         lower = np.array([floor.flow(s, t) for s, t in history.questions.tolist()])
         if (doubtful := answers / self.stretch > lower).any():
             answers[doubtful] = super().solve(history.asking(doubtful))

@@ -1,10 +1,10 @@
-#include "cuts/flow/flow_floor.hpp"
+#include "cuts/flow/lower_bounds.hpp"
 
 #include <algorithm>
 #include <limits>
-#include <numeric>
 #include <queue>
 
+#include "graph/adjacency.hpp"
 #include "support/random.hpp"
 #include "support/tasks.hpp"
 
@@ -12,20 +12,10 @@ namespace wyedelta::flow {
 
 // Nagamochi and Ibaraki: when vertices are visited in order of their attachment to the visited
 // ones, the ends of an edge can exchange as much as the attachment that the edge brings about.
-FlowFloor::FlowFloor(std::span<const Link> links) {
+FlowLowerBounds::FlowLowerBounds(std::span<const WeightedEdge> links) {
   Vertex n = 0;
-  for (const Link& link : links) n = std::max({n, link.u + 1, link.v + 1});
-  std::vector<std::size_t> starts(n + 2);
-  for (const Link& link : links) {
-    ++starts[link.u + 2];
-    ++starts[link.v + 2];
-  }
-  std::partial_sum(starts.begin(), starts.end(), starts.begin());
-  std::vector<std::pair<Vertex, double>> arcs(2 * links.size());
-  for (const auto& [u, v, capacity] : links) {
-    arcs[starts[u + 1]++] = {v, capacity};
-    arcs[starts[v + 1]++] = {u, capacity};
-  }
+  for (const WeightedEdge& link : links) n = std::max({n, link.u + 1, link.v + 1});
+  const WeightedAdjacency arcs = arcs_of(n, links, links.size());
   std::vector<double> attachments(n);
   std::vector<bool> visited(n);
   std::priority_queue<std::pair<double, Vertex>> queue;
@@ -36,8 +26,7 @@ FlowFloor::FlowFloor(std::span<const Link> links) {
       if (visited[u]) continue;
       visited[u] = true;
       if (++count % 4096 == 0) checkpoint("Bounding flows", double(count) / n);
-      for (std::size_t i = starts[u]; i < starts[u + 1]; ++i) {
-        const auto [v, capacity] = arcs[i];
+      for (const auto [v, slot, capacity] : arcs.neighbours(u)) {
         if (visited[v]) continue;
         queue.push({attachments[v] += capacity, v});
         insert({u, v, attachments[v]});
@@ -46,7 +35,7 @@ FlowFloor::FlowFloor(std::span<const Link> links) {
   }
 }
 
-void FlowFloor::insert(Link link) {
+void FlowLowerBounds::insert(WeightedEdge link) {
   auto [u, v, width] = link;
   places_.resize(std::max<std::size_t>(places_.size(), std::max(u, v) + 1));
   while (u != v && width > 0) {
@@ -61,7 +50,7 @@ void FlowFloor::insert(Link link) {
   }
 }
 
-double FlowFloor::flow(Vertex s, Vertex t) const {
+double FlowLowerBounds::flow(Vertex s, Vertex t) const {
   double least = std::numeric_limits<double>::infinity();
   while (s != t) {
     Vertex& lower = Random::scramble(s) < Random::scramble(t) ? s : t;

@@ -9,12 +9,12 @@
 
 namespace wyedelta::flow {
 
-class FlowFloor {
+class FlowLowerBounds {
  public:
-  explicit FlowFloor(std::span<const Link> links);
+  explicit FlowLowerBounds(std::span<const WeightedEdge> links);
 
   // Records that u can send v at least the link's capacity.
-  void insert(Link link);
+  void insert(WeightedEdge link);
   double flow(Vertex s, Vertex t) const;
 
  private:

@@ -8,7 +8,7 @@
 
 namespace wyedelta::metric {
 
-class Instalments {
+class Resumable {
  public:
   static constexpr std::int64_t kUnits = 2048;  // in one instalment: some tens of microseconds
 
@@ -18,7 +18,7 @@ class Instalments {
       bool await_ready() const noexcept { return skipped; }
     };
 
-    Instalments get_return_object() { return Instalments(Handle::from_promise(*this)); }
+    Resumable get_return_object() { return Resumable(Handle::from_promise(*this)); }
     std::suspend_always initial_suspend() noexcept { return {}; }
     std::suspend_always final_suspend() noexcept { return {}; }
     Pause yield_value(std::int64_t units) { return {{}, (spent += units) < kUnits}; }
@@ -28,8 +28,8 @@ class Instalments {
     std::int64_t spent = 0;
   };
 
-  Instalments(Instalments&& other) noexcept : handle_(std::exchange(other.handle_, nullptr)) {}
-  ~Instalments() {
+  Resumable(Resumable&& other) noexcept : handle_(std::exchange(other.handle_, nullptr)) {}
+  ~Resumable() {
     if (handle_) handle_.destroy();
   }
 
@@ -44,7 +44,7 @@ class Instalments {
 
  private:
   using Handle = std::coroutine_handle<promise_type>;
-  explicit Instalments(Handle handle) : handle_(handle) {}
+  explicit Resumable(Handle handle) : handle_(handle) {}
 
   Handle handle_;
 };
