@@ -89,8 +89,8 @@ def demonstrate(graph):
     show_closures(network, roads, rng)
     log, answers = time_closures(network, roads, rng)
     recompute = question_named("resistance").recompute
-    with progress("Checking") as report, abruptly_interruptible():
-        outcome = check_answers(graph, log, answers, recompute, report=report)
+    with progress("Checking"), abruptly_interruptible():
+        outcome = check_answers(graph, log, answers, recompute)
     print(outcome)
 
 
