@@ -2,12 +2,19 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
+LOWEST := .venv-lowest
+CLANG ?= clang++
+CI_GROUPS := build test lint docs
 PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
 CPP := $(shell find cpp -name '*.cpp' -o -name '*.hpp')
 MODULES := $(shell find src -type d -not -name __pycache__)
+# The quick tests: those that lean on other libraries, and every file that needs pandapower.
+QUICK_FOLDERS := cli graph io plot released
+QUICK := $(sort tests/test_interface.py $(wildcard $(QUICK_FOLDERS:%=tests/%/test_*)) \
+	$(shell grep -rl --include='test_*.py' pandapower tests))
 export PATH := $(abspath $(BIN)):$(PATH)
 
-.PHONY: build demo test sanitize lint format docs bench dist clean
+.PHONY: build demo test environments groups lowest clang sanitize lint format docs bench dist clean
 .PRECIOUS: $(VENV)/%.installed
 
 build: $(VENV)/built
@@ -17,6 +24,25 @@ demo: build
 
 test: build $(VENV)/test.installed
 	$(BIN)/python -m pytest -q -n 2 $(ARGS)
+
+# All that CI installs. With -j2 the two environments fill side by side.
+environments: groups $(LOWEST)/installed
+
+groups: $(VENV)/created
+	$(PIP) install --no-compile $(addprefix --group ,$(CI_GROUPS))
+	@touch $(CI_GROUPS:%=$(VENV)/%.installed)
+
+# The editable install is copied across, so nothing is compiled again.
+lowest: build $(LOWEST)/installed
+	@cp -R $(VENV)/lib/python3*/site-packages/*wyedelta* $(LOWEST)/lib/python3*/site-packages/
+	HYPOTHESIS_PROFILE=smoke $(LOWEST)/bin/python -m pytest -q $(or $(ARGS),$(QUICK))
+
+# Built with Clang and libc++, as on macOS. The next build is a normal one again.
+clang: $(VENV)/build.installed $(VENV)/test.installed
+	@rm -f $(VENV)/built
+	CXX=$(CLANG) CXXFLAGS=-stdlib=libc++ \
+		$(PIP) install --no-build-isolation -C build-dir=build/clang --editable .
+	HYPOTHESIS_PROFILE=smoke $(BIN)/python -m pytest -q -n 2 $(ARGS)
 
 # The tests under AddressSanitizer and UBSan, with GCC on Linux. The next build is a normal one again.
 sanitize: $(VENV)/build.installed $(VENV)/test.installed
@@ -52,7 +78,7 @@ dist: $(VENV)/dist.installed
 	$(BIN)/python -m build
 
 clean:
-	rm -rf $(VENV) build dist site src/wyedelta/_native.pyi
+	rm -rf $(VENV) $(LOWEST) build dist site src/wyedelta/_native.pyi
 
 $(VENV)/created:
 	$(PYTHON) -m venv $(VENV)
@@ -60,7 +86,14 @@ $(VENV)/created:
 	@touch $@
 
 $(VENV)/%.installed: pyproject.toml $(VENV)/created
-	$(PIP) install --group $*
+	$(PIP) install --no-compile --group $*
+	@touch $@
+
+$(LOWEST)/installed: pyproject.toml .ci/lowest.py $(VENV)/created
+	$(PYTHON) -m venv --clear --without-pip $(LOWEST)
+	$(BIN)/python .ci/lowest.py > $(LOWEST)/requirements.txt
+	$(PIP) --python $(LOWEST)/bin/python install --no-compile --group lowest \
+		--requirement $(LOWEST)/requirements.txt
 	@touch $@
 
 # An editable install keeps a stale binary, so it is repeated after every C++ edit.

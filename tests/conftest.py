@@ -16,6 +16,7 @@ settings.register_profile(
 settings.register_profile(
     "long", settings.get_profile("quick"), max_examples=1000, derandomize=False
 )
+settings.register_profile("smoke", settings.get_profile("quick"), max_examples=4)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 
 

@@ -104,7 +104,8 @@ def test_a_long_series_keeps_its_spike_and_its_gap():
     axes = wd.plot.answers(values).axes[0]
     assert axes.get_ylim()[1] >= 9
     (gap,) = axes.patches
-    assert (gap.get_x(), gap.get_width()) == pytest.approx((30_000, 1000), abs=90)
+    corners = gap.get_patch_transform().transform(gap.get_path().vertices)[:, 0]
+    assert (corners.min(), np.ptp(corners)) == pytest.approx((30_000, 1000), abs=90)
 
 
 def test_no_band_crosses_a_time_without_answers():
