@@ -83,17 +83,17 @@ void Elimination::refresh_in_parallel(double total_work, int workers) {
     while (!runs.empty() && runs.back().first >= own.first) runs.pop_back();
     runs.push_back(own);
   }
-  std::atomic<double> done = 0;
+  std::atomic<std::int64_t> done = 0;
   const auto run = [&](Node node, int worker) {
     compute(node, scratch_[worker]);
-    return work(node);
+    return std::int64_t(work(node));
   };
   parallel_for(runs.size(), workers, [&](std::int64_t task, int worker) {
     for (std::size_t i = runs[task].first; i < runs[task].last; ++i) {
       look_ahead(i);
       run(worn_[i], worker);
     }
-    checkpoint("Factoring", (done += runs[task].work) / total_work);
+    checkpoint("Factoring", (done += std::int64_t(runs[task].work)) / total_work);
   });
   for (std::size_t depth = depth_to_nodes.size(); depth-- > 0;) {
     parallel_for(depth_to_nodes[depth].size(), workers, [&](std::int64_t task, int worker) {
