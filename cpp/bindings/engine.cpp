@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "bindings/bindings.hpp"
+#include "bindings/shutdown.hpp"
 
 namespace wyedelta {
 namespace {
@@ -19,7 +20,8 @@ class PythonEngine : public Engine {
   template <class Result = void, class... Arguments>
   Result call(const char* name, Arguments... arguments) {
     const nb::gil_scoped_acquire acquire;
-    const nb::object result = nb::find(this).attr(name)(arguments...);
+    const nb::object result =
+        call_python(nb::getattr(nb::find(this), name), nb::make_tuple(arguments...));
     if constexpr (!std::is_void_v<Result>) return nb::cast<Result>(result);
   }
 

@@ -17,15 +17,20 @@ constexpr auto kHookPeriod = std::chrono::milliseconds(50);
 
 struct Cancelled {};
 
-CheckpointHook hook = nullptr;
+std::atomic<CheckpointHook> hook = nullptr;
 std::atomic<int> limit = std::max(1u, std::thread::hardware_concurrency());
 thread_local const std::atomic<bool>* team_failed = nullptr;
 thread_local bool spawned = false;
 thread_local Clock::time_point next_hook;
+thread_local Clock::time_point next_stage;  // Checkpoints without a stage do not put it off.
 
 }  // namespace
 
-void set_checkpoint_hook(CheckpointHook new_hook) { hook = new_hook; }
+void set_checkpoint_hook(CheckpointHook new_hook) {
+  hook = new_hook;
+  next_stage = {};
+}
+
 int thread_limit() { return limit; }
 void set_thread_limit(int threads) { limit = std::max(1, threads); }
 
@@ -33,9 +38,10 @@ void checkpoint(const char* stage, double fraction) {
   if (team_failed && *team_failed) throw Cancelled();
   if (spawned || !hook) return;
   const auto now = Clock::now();
-  if (now < next_hook) return;
+  if (now < (stage ? next_stage : next_hook)) return;
   next_hook = now + kHookPeriod;
-  hook(stage, fraction);
+  if (stage) next_stage = next_hook;
+  hook.load()(stage, fraction);
 }
 
 void parallel_for(std::int64_t tasks, int workers,

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
-from threading import RLock
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +18,7 @@ from wyedelta.graph.graph import check_graph
 from wyedelta.graph.labels import Label, Labels
 from wyedelta.graph.weights import conductances, electrical_meaning
 from wyedelta.structure.reduction import Reduction, terminal_indices
+from wyedelta.support.locks import new_lock
 from wyedelta.support.machine import memory_budget
 from wyedelta.support.options import check_fraction, check_seed
 from wyedelta.support.progress import Progress, takes_progress
@@ -97,19 +96,20 @@ class _Interior:
     """The factorisation of what was eliminated. It is made on first use, and never copied."""
 
     def __init__(self, graph: Graph, terminals: Indices) -> None:
-        self._graph, self.terminals, self._lock = graph, terminals, RLock()
+        self._graph, self.terminals, self._lock = graph, terminals, new_lock(self)
+        self._factor: _native.KronReduction | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _Interior, (self._graph, self.terminals)
 
-    @cached_property
-    def _factor(self) -> _native.KronReduction:
+    def _eliminated(self) -> _native.KronReduction:
         _, tails, heads, _ = self._graph.arrays
         return _eliminate(self._graph.n, tails, heads, _conductances(self._graph), self.terminals)
 
     def call(self, method: str, *arguments: Reals) -> Any:
         with self._lock:
             try:
+                self._factor = self._factor or self._eliminated()
                 return getattr(self._factor, method)(*arguments)
             except _native.Refusal as refusal:
                 raise _error(refusal, self._graph.arrays.labels) from None

@@ -11,7 +11,6 @@ import math
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from threading import RLock
 from typing import TYPE_CHECKING, Any, Generic, NoReturn, Self, TypeAlias, TypeVar
 
 import numpy as np
@@ -25,6 +24,7 @@ from wyedelta.graph.log import ASK_PAIR, INSERT, columns_of, entry_at, place_of,
 from wyedelta.graph.weights import Meaning, as_weight
 from wyedelta.structure import snapshot
 from wyedelta.structure.rules import Rules
+from wyedelta.support.locks import new_lock
 from wyedelta.support.progress import Progress, takes_progress
 from wyedelta.support.words import counted
 
@@ -68,7 +68,7 @@ class Structure(Generic[EngineType]):
         labels, tails, heads, weights = graph.arrays
         stored = self._stored
         ids = stored.edge_ids if stored else np.arange(graph.m, dtype=np.int64)
-        self._lock = RLock()
+        self._lock = new_lock(self)
         self._what_ifs: list[Callable[[], None]] = []  # the bookmark of each open context
         self._labels = labels.copy()
         self._index = self._labels.index
