@@ -19,7 +19,8 @@ import typer
 import wyedelta as wd
 from wyedelta.cli.app import exit_on_error
 from wyedelta.cli.inputs import GraphFile, reads_graph
-from wyedelta.cli.output import abruptly_interruptible, progress
+from wyedelta.cli.output import progress
+from wyedelta.cli.process import abruptly_interruptible
 from wyedelta.replay.checking import check_answers
 from wyedelta.replay.questions import question_named
 

@@ -1,13 +1,12 @@
 import json
 import random
 import signal
-import subprocess
-import sys
 
 import networkx as nx
 import pytest
 
 import wyedelta as wd
+from tests.processes import COMMAND, finished, started
 from tests.public_data import shared
 
 CALLS = "examples/calls.csv"
@@ -164,15 +163,11 @@ def test_the_check_catches_a_wrong_answer(cli, here, monkeypatch, options, facto
 def test_ctrl_c_stops_long_work_that_shows_progress(here):
     edges = [(v, w) for v in range(40_000) for w in (v + 1, v + 200) if w < 40_000]
     here(net="".join(f"{u} {v}\n" for u, v in edges), log="? 0 39999\n? 7 20100\n" * 50_000)
-    command = [sys.executable, "-m", "wyedelta", "replay", "net", "log", "--method", "iterative"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
-        try:
-            assert process.stderr.readline().endswith((b"%\n", b"...\n"))
-            process.send_signal(signal.SIGINT)
-            out, err = process.communicate(timeout=60)
-        finally:
-            process.kill()
-    assert (process.returncode, out, b"Traceback" in err) == (130, b"", False)
+    with started([*COMMAND, "replay", "net", "log", "--method", "iterative"]) as process:
+        assert process.stderr.readline().endswith(("%\n", "...\n"))
+        process.send_signal(signal.SIGINT)
+        status, out, err = finished(process)
+    assert (status, out, "Traceback" in err) == (130, "", False)
 
 
 def test_a_public_timed_list(cli):

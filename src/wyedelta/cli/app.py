@@ -16,6 +16,7 @@ import typer
 
 from wyedelta import __version__
 from wyedelta.cli import commands
+from wyedelta.cli.process import guard_standard_streams, unwind_on_termination
 from wyedelta.errors import VerificationError, WyeDeltaError
 
 
@@ -39,6 +40,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         # Imports make many objects and little garbage. Collect rarely, and not on the way out.
         gc.set_threshold(200_000)
         atexit.register(gc.freeze)
+        guard_standard_streams()
+        unwind_on_termination()
     with exit_on_error():
         app = typer.Typer(
             add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False
@@ -56,7 +59,11 @@ def main(arguments: Sequence[str] | None = None) -> None:
 def exit_on_error() -> Iterator[None]:
     """Ends the program with one message and the fitting status, in place of a traceback."""
     try:
-        yield
+        try:
+            yield
+        finally:
+            if sys.stdout is not None:
+                sys.stdout.flush()  # A failure at exit would be too late for a message.
     except WyeDeltaError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(1 if isinstance(error, VerificationError) else 2)

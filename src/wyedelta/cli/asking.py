@@ -10,7 +10,8 @@ from itertools import islice
 from typing import TYPE_CHECKING, Annotated, Any
 
 from wyedelta.cli.inputs import expanding, match_labels, panel
-from wyedelta.cli.output import abruptly_interruptible, note, progress
+from wyedelta.cli.output import note, progress
+from wyedelta.cli.process import abruptly_interruptible
 from wyedelta.errors import InputError
 
 if TYPE_CHECKING:

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from wyedelta.cli.inputs import GraphFile, expanding, match_label, panel
-from wyedelta.cli.output import abruptly_interruptible, note
+from wyedelta.cli.output import note
+from wyedelta.cli.process import abruptly_interruptible
 from wyedelta.errors import FormatError, InputError
 
 if TYPE_CHECKING:

@@ -18,7 +18,8 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
 
 import typer
 
-from wyedelta.cli.output import abruptly_interruptible, note
+from wyedelta.cli.output import note
+from wyedelta.cli.process import abruptly_interruptible
 from wyedelta.errors import InputError
 
 if TYPE_CHECKING:

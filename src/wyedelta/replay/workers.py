@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -57,9 +58,9 @@ def _processes(workers: int) -> Iterator[Any]:
     try:
         yield pool
     except BaseException:
-        # Shutting down would wait for the running intervals. Python 3.14 has terminate_workers.
+        # Shutting down would wait for the running intervals. Python 3.14 has kill_workers.
         for process in list((pool._processes or {}).values()):
-            process.terminate()
+            process.kill()
         raise
     finally:
         pool.shutdown(cancel_futures=True)
@@ -67,6 +68,17 @@ def _processes(workers: int) -> Iterator[Any]:
 
 def _prepare_worker() -> None:
     import signal
+    from threading import Thread
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which ends its pool.
     set_threads(1)
+    Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    """A parent that is killed cannot end its pool, and its workers would wait for ever."""
+    from multiprocessing import parent_process
+
+    if (parent := parent_process()) is not None:
+        parent.join()
+        os._exit(1)

@@ -19,6 +19,7 @@ from wyedelta.cli.output import (
     written_format,
 )
 from wyedelta.cli.plotting import PlotFile
+from wyedelta.cli.process import abruptly_interruptible
 from wyedelta.errors import InputError, NoCommonFaceError
 
 if TYPE_CHECKING:
@@ -110,7 +111,6 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Shrink a graph onto its terminals, and print both sizes and the verified quality."""
-
     from wyedelta.support.options import check_choice
     from wyedelta.support.words import counted
 
@@ -138,7 +138,8 @@ def command(
                 "note: No planar drawing has the terminals on one face, so only wye-delta applies."
             )
             reduction = _reduced(loaded, kept, preserve, method := "wye-delta", options)
-        measured = reduction.verify() if verify else None
+        with abruptly_interruptible():
+            measured = reduction.verify() if verify else None
     if out is not None:
         _write(reduction, out, to, renumber)
     if plot is not None:
