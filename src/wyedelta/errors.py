@@ -55,7 +55,7 @@ class MissingFileError(FileError, FileNotFoundError):
 
 # With its bases in the other order, Dask could not unpickle it.
 class TooLargeError(MemoryError, WyeDeltaError):
-    """The work would not fit in memory, so it was not begun."""
+    """The work does not fit in memory. Where its size can be foreseen, it was not begun."""
 
 
 class NumericalError(WyeDeltaError, ArithmeticError):
@@ -67,7 +67,10 @@ class VerificationError(WyeDeltaError, AssertionError):
 
 
 class BusyError(WyeDeltaError, RuntimeError):
-    """A structure was used from inside one of its own calls, such as by a signal handler."""
+    """A structure was used from inside one of its own calls, such as by a signal handler.
+
+    A forked child gets it too, for a structure that another thread was using at the fork.
+    """
 
 
 class MissingExtraError(WyeDeltaError, ImportError):

@@ -14,7 +14,7 @@ from functools import wraps
 from typing import Any, ParamSpec, TypeAlias, TypeVar
 
 from wyedelta import _native
-from wyedelta.errors import InputTypeError
+from wyedelta.errors import InputTypeError, TooLargeError
 
 Progress: TypeAlias = Callable[[str, int, int], object]
 """`progress(stage, done, total)`, with `0 <= done <= total` and `total > 0`."""
@@ -49,15 +49,26 @@ def reporting(progress: Progress | None) -> Iterator[None]:
 
 
 def takes_progress(call: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
-    """Runs a function inside `reporting` of its keyword-only argument `progress`."""
+    """Marks a long call, which runs inside `reporting` of its keyword-only argument `progress`.
+
+    If memory runs out in spite of the guards, the error is ours, and names the call.
+    """
 
     @wraps(call)
     def reported(*arguments: _Arguments.args, **options: _Arguments.kwargs) -> _Result:
         progress: Any = options.get("progress")
-        if progress is None:
-            return call(*arguments, **options)
-        with reporting(progress):
-            return call(*arguments, **options)
+        try:
+            if progress is None:
+                return call(*arguments, **options)
+            with reporting(progress):
+                return call(*arguments, **options)
+        except TooLargeError:
+            raise
+        except MemoryError as error:
+            raise TooLargeError(
+                f"{call.__qualname__.removesuffix('.__init__')} ran out of memory. Free some, or "
+                "use a smaller input or a larger machine."
+            ) from error
 
     return reported
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -12,13 +12,16 @@ import numpy as np
 from wyedelta.errors import NumericalError, VerificationError
 from wyedelta.graph import Graph
 from wyedelta.graph.arrays import Reals
-from wyedelta.graph.labels import Label
+from wyedelta.graph.graph import with_arrays
+from wyedelta.graph.labels import Label, Labels
 from wyedelta.graph.weights import RESISTIVE
+from wyedelta.support.interrupts import interruptibly
 from wyedelta.verify.resistance import _circuit, resistances
 
 _MOST_SPECTRAL_TERMINALS = 3000
 _MOST_SPECTRAL_VERTICES = 20_000
 _PAIRS = 15
+_MOST_QUICK_VERTICES = 2500  # SuperLU factors any graph this small within about a second.
 _ROUNDING = 1e-7
 
 
@@ -120,7 +123,9 @@ def check_schur_complement(
     affordable = eps or original.n <= _MOST_SPECTRAL_VERTICES  # Only a sample may fail anywhere.
     if moderate and affordable and reduced.n <= _MOST_SPECTRAL_TERMINALS:
         extremes = ("The least energy ratio", "The greatest energy ratio")
-        ratios = dict(zip(extremes, spectral_range(original, reduced), strict=True))
+        places = original.arrays.labels.indices(reduced.vertices).tolist()
+        found = _solve(spectral_range, original, _relabelled(reduced, places))
+        ratios = dict(zip(extremes, found, strict=True))
     else:
         ratios = _pair_ratios(original, reduced)
     for what, ratio in ratios.items():
@@ -129,12 +134,25 @@ def check_schur_complement(
     return max((max(ratio, 1 / ratio) for ratio in ratios.values()), default=1.0)
 
 
+def _relabelled(graph: Graph, labels: Sequence[int]) -> Graph:
+    return with_arrays(graph, graph.arrays._replace(labels=Labels(labels)))
+
+
+def _solve(call: Callable[..., Any], graph: Graph, *arguments: Any) -> Any:
+    """Runs SciPy's part of a check, on positions for labels: those need not pickle."""
+    numbered = _relabelled(graph, range(graph.n))
+    if graph.n <= _MOST_QUICK_VERTICES:
+        return call(numbered, *arguments)
+    return interruptibly(call, numbered, *arguments)
+
+
 def _pair_ratios(original: Graph, reduced: Graph) -> dict[str, float]:
     first, second = np.random.default_rng(0).integers(reduced.n, size=(2, _PAIRS))
     if math.comb(reduced.n, 2) <= _PAIRS:
         first, second = np.triu_indices(reduced.n, 1)
     sources, targets = reduced.arrays.labels.take(first), reduced.arrays.labels.take(second)
-    true, found = resistances(original, sources, targets), resistances(reduced, sources, targets)
+    true = _solve(resistances, original, *map(original.arrays.labels.indices, (sources, targets)))
+    found = _solve(resistances, reduced, first, second)
     if np.isnan(true + found).any():
         raise NumericalError(
             "The independent solver cannot vouch for its own answers: the weights span too many "
