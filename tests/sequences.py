@@ -1,5 +1,6 @@
 """Seeded graphs and update sequences. A family, a size and a seed identify a test graph."""
 
+import itertools
 import random
 
 from hypothesis import strategies
@@ -44,7 +45,8 @@ def random_update(model, rng, weight=moderate, signs="+-=", new_vertices=True):
     if sign == "+":
         vertices = list(model.vertices)
         if not vertices or (new_vertices and rng.random() < 0.1):
-            vertices = [*rng.sample(vertices, min(1, len(vertices))), len(vertices)]
+            new = next(v for v in itertools.count(len(vertices)) if v not in model.vertices)
+            vertices = [*rng.sample(vertices, min(1, len(vertices))), new]
         return ("+", rng.choice(vertices), rng.choice(vertices), weight(rng))
     edge = rng.choice(list(model.id_to_edge))
     u, v, _ = model.id_to_edge[edge]

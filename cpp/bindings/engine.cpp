@@ -1,4 +1,5 @@
 // The edge store, the shared engine, and an engine whose algorithm is written in Python.
+#include <nanobind/stl/optional.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
@@ -37,6 +38,7 @@ class PythonEngine : public Engine {
   }
   void on_add_vertex() override { call("on_add_vertex"); }
   void on_remove_vertex() override { call("on_remove_vertex"); }
+  double break_even(bool) const override { return kNeverRebuild; }
   double answer(Vertex s, Vertex t) override { return call<double>("answer", s, t); }
   double answer_whole() override { return call<double>("answer_whole"); }
 };
@@ -61,6 +63,36 @@ std::vector<EdgeId> edge_ids(const Engine& engine, Vertex u, Vertex v) {
   }
   std::ranges::sort(ids);
   return ids;
+}
+
+// The indices of the vertices in the order that users see, unless that is 0 to n - 1.
+std::optional<OutArray<Vertex>> vertex_order(const Engine& engine) {
+  const DynamicGraph& graph = engine.graph();
+  if (!graph.ranked()) return {};
+  std::vector<Vertex> order = graph.vertices_by_rank();
+  if (std::ssize(order) == graph.n() && std::ranges::is_sorted(order)) return {};
+  return as_array(std::move(order));
+}
+
+void set_vertex_order(DynamicGraph& graph, InArray<Vertex> order) {
+  for (Vertex v = 0; v < graph.n(); ++v) graph.set_rank(v, kNone);
+  for (const Vertex v : as_span(order)) {
+    if (v < 0 || v >= graph.n() || graph.present(v)) {
+      throw std::invalid_argument("a vertex is out of range or listed twice");
+    }
+    graph.set_rank(v, graph.next_rank());
+  }
+  for (Slot slot = 0; slot < graph.slot_count(); ++slot) {
+    const Edge& edge = graph.edge(slot);
+    if (edge.alive() && !(graph.present(edge.u) && graph.present(edge.v))) {
+      throw std::invalid_argument("a deleted vertex has an edge");
+    }
+  }
+}
+
+void set_weights(Engine& engine, InArray<double> weights, std::optional<InArray<EdgeId>> ids) {
+  const auto named = ids ? std::optional(as_span(*ids)) : std::nullopt;
+  without_gil([&] { engine.set_weights(as_span(weights), named); });
 }
 
 void bind_refusal(nb::module_& m) {
@@ -90,28 +122,56 @@ void bind_engine(nb::module_& m) {
   bind_refusal(m);
 
   nb::class_<DynamicGraph>(m, "EdgeStore", "Edges on their way into an engine, which empties it.")
-      .def("__init__", [](DynamicGraph* self, Vertex n, bool directed, InArray<Vertex> tails,
-                          InArray<Vertex> heads, InArray<double> weights, InArray<EdgeId> ids) {
-        new (self) DynamicGraph(n, directed, as_span(tails), as_span(heads), as_span(weights),
-                                as_span(ids));
-      });
+      .def("__init__",
+           [](DynamicGraph* self, Vertex n, bool directed, InArray<Vertex> tails,
+              InArray<Vertex> heads, InArray<double> weights, InArray<EdgeId> ids) {
+             new (self) DynamicGraph(n, directed, as_span(tails), as_span(heads), as_span(weights),
+                                     as_span(ids));
+           })
+      .def("set_vertex_order", set_vertex_order, "Deletes the vertices that are not listed.");
 
   nb::class_<Rules>(m, "Rules")
-      .def(nb::init<bool, bool, bool, bool, bool, bool, double, double, bool, bool>(),
+      .def(nb::init<bool, bool, bool, bool, bool, bool, double, double, bool, bool, bool>(),
            "deletions"_a, "increases"_a, "decreases"_a, "keeps_edges"_a, "negative"_a, "zero"_a,
-           "smallest"_a, "largest"_a, "pair_questions"_a, "whole_questions"_a);
+           "smallest"_a, "largest"_a, "pair_questions"_a, "whole_questions"_a,
+           "infinite"_a = false);
 
   nb::class_<Engine>(m, "Engine")
       .def_rw("rules", &Engine::rules)
       .def_rw("next_id", &Engine::next_id)
+      .def_rw("defers", &Engine::defers)
+      .def_prop_ro("current", &Engine::current)
+      .def_prop_ro("updates_served", [](const Engine& self) { return self.served.updates; })
+      .def_prop_ro("questions_served", [](const Engine& self) { return self.served.questions; })
+      .def_prop_ro("present_count", [](const Engine& self) { return self.graph().present_count(); })
       .def_prop_ro("n", [](const Engine& self) { return self.graph().n(); })
       .def_prop_ro("m", [](const Engine& self) { return self.graph().m(); })
       .def("edge_columns", edge_columns, "Tails, heads, weights and ids, in order of id.")
       .def("edge_ids", edge_ids)
+      .def("vertex_order", vertex_order)
+      .def("present",
+           [](const Engine& self, Vertex v) {
+             return v >= 0 && v < self.graph().n() && self.graph().present(v);
+           })
+      .def("copy_edges", [](const Engine& self) { return DynamicGraph(self.graph()); })
+      .def("take_over", &Engine::take_over)
+      .def("invalidate", &Engine::invalidate)
       .def("prepare", [](Engine& self) { without_gil([&] { self.use([] {}); }); })
       .def("insert", update<Kind::kInsert>)
       .def("delete", update<Kind::kDelete>)
       .def("set_weight", update<Kind::kSetWeight>)
+      .def("delete_vertex",
+           [](Engine& self, Vertex v) {
+             without_gil([&] { self.update({Kind::kDeleteVertex, v, v, 0, kNone}); });
+           })
+      .def("set_weights", set_weights, "weights"_a, "ids"_a.none())
+      .def("check",
+           [](Engine& self, InArray<std::uint8_t> kinds, InArray<Vertex> tails,
+              InArray<Vertex> heads, InArray<double> weights, InArray<EdgeId> ids) {
+             const Batch batch{as_span(kinds), as_span(tails), as_span(heads), as_span(weights),
+                               as_span(ids)};
+             without_gil([&] { self.check(batch); });
+           })
       .def("replay",
            [](Engine& self, InArray<std::uint8_t> kinds, InArray<Vertex> tails,
               InArray<Vertex> heads, InArray<double> weights, InArray<EdgeId> ids) {
@@ -127,6 +187,7 @@ void bind_engine(nb::module_& m) {
                  without_gil([&] { return self.query_many(as_span(sources), as_span(targets)); }));
            })
       .def("begin_what_if", &Engine::begin_what_if)
+      .def("keep_what_if", &Engine::keep_what_if)
       .def("end_what_if", &Engine::end_what_if, nb::call_guard<nb::gil_scoped_release>());
 
   nb::class_<PythonEngine, Engine>(m, "PythonEngine")

@@ -4,6 +4,7 @@
 #include <bit>
 #include <limits>
 #include <new>
+#include <numeric>
 #include <stdexcept>
 
 #include "support/prefetch.hpp"
@@ -123,10 +124,36 @@ std::vector<Slot> DynamicGraph::slots_by_id() const {
   return slots;
 }
 
+std::vector<Vertex> DynamicGraph::vertices_by_rank() const {
+  std::vector<Vertex> vertices;
+  vertices.reserve(present_count());
+  for (Vertex v = 0; v < n_; ++v) {
+    if (present(v)) vertices.push_back(v);
+  }
+  const auto key = [&](Vertex v) { return rank(v); };
+  if (!std::ranges::is_sorted(vertices, {}, key)) std::ranges::stable_sort(vertices, {}, key);
+  return vertices;
+}
+
+void DynamicGraph::set_rank(Vertex v, std::int64_t rank) {
+  if (ranks_.empty()) {
+    ranks_.resize(n_);
+    std::iota(ranks_.begin(), ranks_.end(), 0);
+    next_rank_ = n_;
+  }
+  absent_ += (rank == kNone) - (ranks_[v] == kNone);
+  ranks_[v] = rank;
+  next_rank_ = std::max(next_rank_, rank + 1);
+}
+
 void DynamicGraph::add_vertex() {
   if (!rehearsing_) {
     leaving_.resize(n_ + 1);
     if (directed_) entering_.resize(n_ + 1);
+  }
+  if (ranked()) {
+    ranks_.resize(n_ + 1);
+    ranks_[n_] = next_rank_++;
   }
   ++n_;
 }
@@ -164,6 +191,33 @@ Slot DynamicGraph::insert(Vertex u, Vertex v, double weight, EdgeId id) {
     head_list(v).push_back({u, slot});
   }
   return slot;
+}
+
+void DynamicGraph::keep_rehearsal() {
+  std::vector<std::int32_t> out_degree(n_), in_degree(directed_ ? n_ : 0);
+  for (const Edge& e : edges_) {
+    if (!e.alive()) continue;
+    ++out_degree[e.u];
+    ++(directed_ ? in_degree : out_degree)[e.v];
+  }
+  leaving_.resize(std::max<std::size_t>(n_, leaving_.size()));
+  if (directed_) entering_.resize(leaving_.size());
+  for (Vertex v = 0; v < n_; ++v) {
+    leaving_[v].reserve(out_degree[v]);
+    if (directed_) entering_[v].reserve(in_degree[v]);
+  }
+  // Nothing fails from here on.
+  for (std::vector<Arc>& list : leaving_) list.clear();
+  for (std::vector<Arc>& list : entering_) list.clear();
+  for (Slot slot = 0; slot < slot_count(); ++slot) {
+    const Edge& e = edges_[slot];
+    if (!e.alive() || e.u == e.v) continue;
+    slot_to_positions_[slot] = {std::int32_t(leaving_[e.u].size()),
+                                std::int32_t(head_list(e.v).size())};
+    leaving_[e.u].push_back({e.v, slot});
+    head_list(e.v).push_back({e.u, slot});
+  }
+  rehearsing_ = false;
 }
 
 void DynamicGraph::drop_arc(std::vector<Arc>& list, std::int32_t position) {

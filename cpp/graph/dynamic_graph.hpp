@@ -3,6 +3,7 @@
 // Invariant: every live edge has a slot, an index that stays fixed while the edge lives and is
 // reused afterwards, and an id, which is never reused. Algorithms index their per-edge arrays by
 // slot, so that memory follows the size of the graph and not the length of its history.
+// A deleted vertex keeps its index and has no edges, so most algorithms need not know of it.
 #pragma once
 
 #include <algorithm>
@@ -47,7 +48,7 @@ class DynamicGraph {
                std::span<const Vertex> heads, std::span<const double> weights,
                std::span<const EdgeId> ids);
 
-  Vertex n() const { return n_; }
+  Vertex n() const { return n_; }  // deleted vertices too
   std::int64_t m() const { return std::ssize(edges_) - std::ssize(free_slots_); }
   bool directed() const { return directed_; }
   Slot slot_count() const { return static_cast<Slot>(edges_.size()); }
@@ -65,9 +66,19 @@ class DynamicGraph {
   // The live slots in order of id, which is the order users see.
   std::vector<Slot> slots_by_id() const;
 
+  bool present(Vertex v) const { return ranks_.empty() || ranks_[v] != kNone; }
+  Vertex present_count() const { return n_ - absent_; }
+  // Users see the vertices by ascending rank. A deleted one has kNone.
+  std::int64_t rank(Vertex v) const { return ranks_.empty() ? v : ranks_[v]; }
+  std::int64_t next_rank() const { return ranks_.empty() ? n_ : next_rank_; }
+  // False if no vertex was ever deleted, so that users see 0 to n() - 1.
+  bool ranked() const { return !ranks_.empty(); }
+  std::vector<Vertex> vertices_by_rank() const;
+
   // Each of these either succeeds or, out of memory, changes nothing.
   void add_vertex();
-  void remove_last_vertex();  // which must have no edges
+  void remove_last_vertex();                   // which must have no edges
+  void set_rank(Vertex v, std::int64_t rank);  // kNone deletes a vertex, which must have no edges
   Slot insert(Vertex u, Vertex v, double weight, EdgeId id);
   void erase(Slot slot);
   void set_weight(Slot slot, double weight) { edges_[slot].weight = weight; }
@@ -75,6 +86,8 @@ class DynamicGraph {
   // While rehearsing, changes skip the adjacency lists. They must be undone, last first, before
   // the rehearsal ends.
   void set_rehearsing(bool rehearsing) { rehearsing_ = rehearsing; }
+  // Ends a rehearsal and keeps its changes, by listing all arcs anew. Out of memory, it goes on.
+  void keep_rehearsal();
 
  private:
   struct Bucket {
@@ -95,6 +108,9 @@ class DynamicGraph {
   Vertex n_;
   bool directed_;
   bool rehearsing_ = false;
+  Vertex absent_ = 0;
+  std::int64_t next_rank_ = 0;
+  std::vector<std::int64_t> ranks_;  // empty until a vertex is deleted
   ScatteredVector<Edge> edges_;
   std::vector<Slot> free_slots_;
   ScatteredVector<Bucket> buckets_;  // open addressing, at most half full

@@ -41,6 +41,7 @@ class Recorder : public Engine {
   }
   void on_add_vertex() override {}
   void on_remove_vertex() override {}
+  double break_even(bool) const override { return kNeverRebuild; }
   double answer(Vertex s, Vertex t) override;
   double answer_whole() override;
 

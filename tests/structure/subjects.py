@@ -32,6 +32,16 @@ class Subject:
         return self.signs != "+"
 
     @property
+    def deletes_vertices(self):
+        return "-" in self.signs and self.kind not in (
+            "MinCut",
+            "Clustering",
+            "LaplacianSolver",
+            "SchurComplement",
+            "Resistance",
+        )
+
+    @property
     def is_random(self):
         return self.kind not in ("MinCut", "DistanceOracle", "FlowOracle")
 
@@ -67,6 +77,9 @@ class Subject:
 
     def update(self, twin, rng):
         """A valid update in any of its spellings, which the twin has then taken."""
+        if self.deletes_vertices and twin.vertices and rng.random() < 0.05:
+            twin.update(entry := ("-", rng.choice(list(twin.vertices))))
+            return entry
         palette = rng.choice(self.palettes)
         sign, u, v, *rest = random_update(twin, rng, lambda rng: rng.choice(palette), self.signs)
         if sign == "+":
@@ -76,7 +89,7 @@ class Subject:
             if twin.initial.m and rng.random() < 0.3:
                 ends = twin.initial.arrays[1:3]
                 edge = rng.randrange(twin.initial.m)
-                u, v = (twin.initial.vertices[end[edge]] for end in ends)
+                u, v = (twin.initial.vertices[end[edge]] for end in ends)  # deleted ones too
         else:
             old = twin.id_to_edge[rest[-1].id][2]
             if sign == "=" and self.reweigh:
@@ -90,6 +103,19 @@ class Subject:
         twin.update(entry := (sign, u, v, *rest))
         return entry
 
+    def reweighting(self, twin, rng):
+        """Valid arguments for `set_weights`, which the twin has then taken."""
+        palette, edges = rng.choice(self.palettes), list(twin.id_to_edge)
+        if named := rng.random() < 0.5:
+            edges = rng.sample(edges, min(len(edges), rng.choice([0, 1, 3, 30, 1000])))
+        weights = []
+        for edge in edges:
+            u, v, old = twin.id_to_edge[edge]
+            weight = rng.choice(palette)
+            weights.append(self.reweigh(weight, old) if self.reweigh else weight)
+            twin.update(("=", u, v, weights[-1], wd.Edge(edge)))
+        return weights, edges if named else None
+
     def log(self, twin, rng, size):
         """Updates and questions, which the twin has then taken, and the range of each answer."""
         entries, ranges = [], []
@@ -97,7 +123,7 @@ class Subject:
             entries.append(self.update(twin, rng))
             if twin.question_size is not None and rng.random() < min(0.7, 5 / size):
                 vertices = twin.some(rng, twin.question_size)
-                if allowed := twin.allowed(*vertices):
+                if len(vertices) == twin.question_size and (allowed := twin.allowed(*vertices)):
                     entries.append(("?", *vertices))
                     ranges.append(allowed)
         return entries, ranges

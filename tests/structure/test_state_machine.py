@@ -9,6 +9,7 @@ import pickle
 import random
 from contextlib import suppress
 
+import numpy as np
 import pytest
 from hypothesis import settings, strategies
 from hypothesis.stateful import (
@@ -32,6 +33,7 @@ BAD_ENTRIES = (
     ("+", "stranger", "other", math.inf),
     ("+", "stranger", "other", "heavy"),
     ("?", "stranger", "nowhere"),
+    ("-", "nowhere"),
     ("*", 1, 2),
 )
 
@@ -74,11 +76,31 @@ class Machine(RuleBasedStateMachine):
         rng, structure = self.draws(seed), self.structure
         for _ in range(count):
             sign, *fields = self.subject.update(self.twin, rng)
+            if len(fields) == 1:
+                structure.delete_vertex(*fields)
+                continue
             picks = {"edge": fields.pop().id} if isinstance(fields[-1], wd.Edge) else {}
             if sign == "+":
                 assert structure.insert(*fields) == self.twin.next_id - 1
             else:
                 (structure.delete if sign == "-" else structure.set_weight)(*fields, **picks)
+        self.moved()
+
+    @precondition(lambda self: self.subject.keeps_graph)
+    @rule(seed=seeds)
+    def set_weights(self, seed):
+        rng, twin = self.draws(seed), self.twin.copy()
+        weights, edges = self.subject.reweighting(twin, rng)
+        if weights and rng.random() < 0.2:
+            with pytest.raises(wd.WeightError):
+                self.structure.set_weights([*weights[:-1], math.nan], edges)
+        else:
+            with (
+                suppress(KeyboardInterrupt),
+                during_native_work(press_ctrl_c, rng.choice([0, 2, 10**9])),
+            ):
+                self.structure.set_weights(rng.choice([list, np.array])(weights), edges)
+                self.twin = twin
         self.moved()
 
     @rule(seed=seeds)

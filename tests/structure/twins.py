@@ -154,6 +154,10 @@ class SchurTwin(Twin):
             structure.add_terminal(v)
             self.terminals += [v] * (v not in self.terminals)
 
+    def _delete_vertex(self, vertex):
+        super()._delete_vertex(vertex)
+        self.terminals = [v for v in self.terminals if v != vertex]
+
     def check(self, structure, rng):
         assert list(structure.terminals) == self.terminals
         try:
@@ -176,6 +180,10 @@ class SolverTwin(Twin):
 
     def _currents(self):
         return np.array([self.demand.get(v, 0.0) for v in self.vertices])
+
+    def _delete_vertex(self, vertex):
+        super()._delete_vertex(vertex)
+        self.demand.pop(vertex, None)
 
     def _net(self):
         return np.bincount(self.circuit.component, self._currents())
@@ -290,7 +298,8 @@ class ClusteringTwin(SubgraphTwin):
         engine, now = structure._engine, self.now
         centres = [now.arrays.labels.index(structure.cluster_of(v)) for v in now.vertices]
         if now.n < 50:
-            assert centres == shifted_centres(now, engine.shifts(), engine.ranks())
+            draws = (structure._to_users(np.array(d)) for d in (engine.shifts(), engine.ranks()))
+            assert centres == shifted_centres(now, *draws)
         assert trees.m == now.n - len(set(centres))
         assert len(set(zip(components(trees), centres, strict=True))) == len(set(centres))
 

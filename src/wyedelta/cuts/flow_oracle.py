@@ -21,7 +21,7 @@ from wyedelta.cuts.flow_tree import (
 )
 from wyedelta.errors import InputError, InputTypeError, UnsupportedError
 from wyedelta.graph import Graph
-from wyedelta.graph.arrays import EdgeArrays, Edges, Indices
+from wyedelta.graph.arrays import EdgeArrays, Edges
 from wyedelta.graph.graph import check_graph
 from wyedelta.graph.labels import Label
 from wyedelta.graph.weights import required_meaning
@@ -111,7 +111,7 @@ class FlowOracle(PairStructure[_native.MaxFlowEngine | TreeEngine]):
         to `query(s, t)`. For "tree" they add up to no more than that estimate.
         """
         with self._explaining():
-            source, target = self._index(s), self._index(t)
+            source, target = self._indices([s, t]).tolist()
             if source == target:
                 raise InputError(f"No cut parts {s!r} from itself. Give two different vertices.")
             if isinstance(self._engine, TreeEngine):
@@ -128,7 +128,7 @@ class FlowOracle(PairStructure[_native.MaxFlowEngine | TreeEngine]):
         time near the size of the set, however many edges it has.
         """
         with self._explaining():
-            inside = self._labels.indices(vertices)
+            inside = self._indices(vertices)
             if isinstance(self._engine, TreeEngine):
                 return self._tree("cut_capacity").cut_capacity(inside)
             return self._engine.cut_capacity(inside)
@@ -141,8 +141,8 @@ class FlowOracle(PairStructure[_native.MaxFlowEngine | TreeEngine]):
         builds a tree for this call, `sparsest_cut` and `congestion`, and keeps it until an update.
         """
         with self._explaining():
-            parents, capacities = self._tree("tree").listed(self._engine.n)
-            labels = self._labels.copy()
+            parents, capacities = self._tree("tree").listed(self._engine.present_count)
+            labels = self._user_labels().copy()
         if len(labels) and (parents == len(parents) - 1).sum() == 1:  # The root joins nothing.
             parents = parents[:-1]
         size = len(parents) if len(labels) else 0
@@ -160,9 +160,10 @@ class FlowOracle(PairStructure[_native.MaxFlowEngine | TreeEngine]):
         below the best possible. It takes linear time.
         """
         with self._explaining():
-            if (n := self._engine.n) < 2:
+            if (n := self._engine.present_count) < 2:
                 raise InputError(f"A cut needs two vertices, and there are {n}. Insert an edge.")
-            inside, outside = self._sides(self._tree("sparsest_cut").sparsest_side(n))
+            side = self._tree("sparsest_cut").sparsest_side(n)
+            inside, outside = self._sides(self._to_users(np.arange(self._engine.n))[side])
             return (inside, outside) if len(inside) <= len(outside) else (outside, inside)
 
     def congestion(self, demands: Demands) -> float:
@@ -174,7 +175,7 @@ class FlowOracle(PairStructure[_native.MaxFlowEngine | TreeEngine]):
         """
         sources, targets, amounts = _columns(demands)
         with self._explaining():
-            ends = self._labels.indices(sources), self._labels.indices(targets)
+            ends = (self._positions(self._indices(end)) for end in (sources, targets))
             return self._tree("congestion").congestion(*ends, np.array(amounts, np.float64))
 
     def _bookmark(self) -> Callable[[], None]:
@@ -189,6 +190,7 @@ class FlowOracle(PairStructure[_native.MaxFlowEngine | TreeEngine]):
         return self._engine.growing
 
     def _tree(self, call: str) -> TreeSparsifier:
+        """The flow tree, whose leaves are positions in `graph().vertices`."""
         if growing := self._growing():
             return growing.tree
         if self._directed:
@@ -196,12 +198,14 @@ class FlowOracle(PairStructure[_native.MaxFlowEngine | TreeEngine]):
                 f"{call} needs an undirected graph, and this one is directed. Use g.undirected()."
             )
         if self._static_tree is None:
-            self._static_tree = TreeSparsifier(None, Edges(*self._engine.edge_columns()[:3]))
+            tails, heads, weights, _ = self._engine.edge_columns()
+            edges = Edges(self._positions(tails), self._positions(heads), weights)
+            self._static_tree = TreeSparsifier(None, edges)
         return self._static_tree
 
-    def _sides(self, side: Indices) -> Cut:
+    def _sides(self, side: np.ndarray) -> Cut:
         inside = set(self._labels.take(side))
-        outside = set(self._labels)
+        outside = set(self._user_labels())
         outside -= inside
         return inside, outside
 

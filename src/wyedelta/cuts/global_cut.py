@@ -71,7 +71,8 @@ class GlobalCut(Structure[EngineType]):
         with self._explaining():
             inside = np.zeros(self._engine.n, bool)
             inside[self._engine.side()] = True
-            one, other = (set(self._labels.take(np.flatnonzero(s))) for s in (inside, ~inside))
+            inside, labels = self._to_users(inside), self._user_labels()
+            one, other = (set(labels.take(np.flatnonzero(s))) for s in (inside, ~inside))
         return (one, other) if len(one) <= len(other) else (other, one)
 
     def _explain(self, reason: str, details: list[float], entry: Sequence[Any]) -> WyeDeltaError:

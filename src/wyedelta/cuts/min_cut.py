@@ -99,7 +99,8 @@ class MinCut(GlobalCut[_native.CutEngine]):
         with self._explaining():
             node_count, vertex_to_node, cycle_nodes, cycle_starts = self._engine.cactus()
             members: list[list[Any]] = [[] for _ in range(node_count)]
-            for label, node in zip(self._labels, vertex_to_node.tolist(), strict=True):
+            nodes = self._to_users(vertex_to_node).tolist()
+            for label, node in zip(self._user_labels(), nodes, strict=True):
                 members[node].append(label)
             listed = tuple(cycle_nodes.tolist())
             rings = [listed[start:end] for start, end in pairwise(cycle_starts.tolist())]

@@ -14,12 +14,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wyedelta import _native
-from wyedelta.errors import InputError
+from wyedelta.errors import InputError, UnsupportedError
 from wyedelta.graph import Graph, Log
 from wyedelta.graph.arrays import EdgeArrays, Edges, Indices
 from wyedelta.graph.graph import check_graph
 from wyedelta.graph.labels import Labels
-from wyedelta.graph.log import ASK_WHOLE, Columns, columns_of, log_from_columns
+from wyedelta.graph.log import (
+    ASK_WHOLE,
+    DELETE_VERTEX,
+    Columns,
+    columns_of,
+    log_from_columns,
+    place_of,
+)
 from wyedelta.graph.weights import Meaning
 from wyedelta.structure.dynamic import Structure, Updates
 from wyedelta.structure.rules import Rules
@@ -72,11 +79,19 @@ class History:
     def of(g: Graph, log: Updates) -> History:
         """The history of a log whose questions are all about pairs, or all about the whole graph.
 
-        A vertex is numbered by its position in `g.vertices`, and new ones follow.
+        A vertex is numbered by its position in `g.vertices`, and new ones follow. A deleted one
+        stays, without edges.
         """
         check_graph(g, "History.of")
         log = log if isinstance(log, Log) else Log(log)
-        whole = bool((columns_of(log)[1].kinds == ASK_WHOLE).any())
+        kinds = columns_of(log)[1].kinds
+        whole = bool((kinds == ASK_WHOLE).any())
+        if whole and (deletes := kinds == DELETE_VERTEX).any():
+            raise UnsupportedError(
+                f"{place_of(log, int(deletes.argmax()))}: A History has one set of vertices for "
+                "all time, so questions about the whole graph would still see this one. Delete "
+                "its edges instead, or replay the log on a dynamic structure."
+            )
         rules = Rules(
             directed=True, negative=g.signed, pair_questions=not whole, whole_questions=whole
         )

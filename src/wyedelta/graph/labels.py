@@ -172,6 +172,11 @@ class Labels:
             raise self.unknown(listed[int(indices.argmin())])
         return indices
 
+    def select(self, indices: NDArray[np.int32]) -> Labels:
+        """The labels at the given distinct indices, numbered anew."""
+        integers = self.integers()
+        return Labels(self.take(indices) if integers is None else integers[indices])
+
     def take(self, indices: Iterable[int]) -> list[Any]:
         """The labels at the given indices."""
         if isinstance(indices, np.ndarray):

@@ -16,12 +16,13 @@ from wyedelta.graph.labels import PLAIN_INTEGER, Label, Labels, plain
 from wyedelta.graph.weights import as_weight
 from wyedelta.support.words import counted
 
-INSERT, DELETE, SET_WEIGHT, ASK_PAIR, ASK_WHOLE = range(5)  # as Kind in the native engine
-SIGNS = "+-=??"
+INSERT, DELETE, SET_WEIGHT, DELETE_VERTEX, ASK_PAIR, ASK_WHOLE = range(6)  # as the native Kind
+SIGNS = "+-=-??"
 UNKNOWN = np.iinfo(np.int32).max
 _SHAPE_TO_KIND = {
     ("+", 2): INSERT,
     ("+", 3): INSERT,
+    ("-", 1): DELETE_VERTEX,
     ("-", 2): DELETE,
     ("-", 3): DELETE,
     ("=", 3): SET_WEIGHT,
@@ -45,7 +46,10 @@ class Edge:
 
 
 class Columns(NamedTuple):
-    """Entries by column. What an entry lacks is -1, or NaN for a weight."""
+    """Entries by column. What an entry lacks is -1, or NaN for a weight.
+
+    A vertex that is deleted is both the tail and the head.
+    """
 
     kinds: NDArray[np.uint8]
     tails: Indices
@@ -53,13 +57,17 @@ class Columns(NamedTuple):
     weights: Reals
     ids: Integers
 
+    def part(self, start: int, end: int | None) -> Columns:
+        """A slice of the entries, not copied."""
+        return Columns(*(column[start:end] for column in self))  # type: ignore[arg-type]
+
 
 class Log:
     """Updates and questions in order.
 
-    Entries are `("+", u, v[, w])`, `("-", u, v[, w])`, `("=", u, v, w)`, `("?", s, t)` and
-    `("?",)`. A deletion or weight change may end in `Edge(id)`. Labels are matched against the
-    graph's when the log is used, so 7 finds "7".
+    Entries are `("+", u, v[, w])`, `("-", u, v[, w])`, `("=", u, v, w)`, `("-", v)` to delete a
+    vertex, `("?", s, t)` and `("?",)`. An edge's deletion or weight change may end in `Edge(id)`.
+    Labels are matched against the graph's when the log is used, so 7 finds "7".
 
     >>> log = Log([("+", "a", "b", 2.0), ("?", "a", "b"), ("-", "a", "b", Edge(0))])
     >>> log
@@ -104,17 +112,19 @@ class Log:
 def _parse(entry: Any, label_to_index: dict[Label, int]) -> tuple[int, int, int, float, int]:
     try:
         sign, *fields = entry
-        picks = sign in ("-", "=") and isinstance(fields[-1], Edge)
+        picks = sign in ("-", "=") and len(fields) > 2 and isinstance(fields[-1], Edge)
         edge = fields.pop().id if picks else -1
         kind = _SHAPE_TO_KIND[sign, len(fields)]
         if kind == ASK_WHOLE:
             return kind, -1, -1, math.nan, edge
         u = label_to_index.setdefault(fields[0], len(label_to_index))
+        if kind == DELETE_VERTEX:
+            return kind, u, u, math.nan, edge
         v = label_to_index.setdefault(fields[1], len(label_to_index))
     except (TypeError, ValueError, LookupError):
         raise InputError(
             f"Log entry {entry!r} is none of ('+', u, v[, w]), ('-', u, v[, w]), ('=', u, v, w), "
-            "('?', s, t) and ('?',), with hashable labels. Pass a list of such entries."
+            "('-', v), ('?', s, t) and ('?',), with hashable labels. Pass a list of such entries."
         ) from None
     if len(fields) == 2:
         return kind, u, v, 1.0 if kind == INSERT else math.nan, edge
@@ -158,7 +168,7 @@ def entry_at(log: Log, position: int) -> tuple[Any, ...]:
     ends = () if kind == ASK_WHOLE else (log._labels[u], log._labels[v])
     return (
         SIGNS[kind],
-        *ends,
+        *(ends[:1] if kind == DELETE_VERTEX else ends),
         *(() if math.isnan(weight) else (weight,)),
         *(() if edge < 0 else (Edge(edge),)),
     )

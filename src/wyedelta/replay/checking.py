@@ -14,7 +14,7 @@ from wyedelta.graph import Edge, Graph, Log
 from wyedelta.graph.arrays import Reals
 from wyedelta.graph.graph import with_arrays
 from wyedelta.graph.labels import Labels
-from wyedelta.graph.log import ASK_PAIR, SIGNS, place_of, resolve
+from wyedelta.graph.log import ASK_PAIR, DELETE_VERTEX, SIGNS, place_of, resolve
 from wyedelta.support.progress import report
 from wyedelta.verify.model import Model
 
@@ -60,6 +60,9 @@ def check_answers(
     for position, (kind, u, v, weight, edge) in enumerate(
         zip(*(column.tolist() for column in columns), strict=True)
     ):
+        if kind == DELETE_VERTEX:
+            model.update(("-", u))
+            continue
         if kind < ASK_PAIR:
             given = [weight] * (not math.isnan(weight)) + ([Edge(edge)] if edge >= 0 else [])
             model.update((SIGNS[kind], u, v, *given))

@@ -20,7 +20,7 @@ class Change:
         reweighted: The edges that stay, with their new weights.
         old_weights: The weights that those had before.
         moved: For a `Clustering`, the new centre of each vertex that is new or has changed
-            cluster, and None for a vertex that an undone `what_if` took away.
+            cluster, and None for a vertex that was deleted, or taken away by an undone `what_if`.
     """
 
     entered: EdgesById = field(default_factory=dict)

@@ -50,6 +50,7 @@ class Clustering(SubgraphStructure[_native.ClusteringEngine]):
         check_graph(g, "Clustering")
         self._beta, self._seed = check_fraction("beta", beta), check_seed(seed)
         self._reported_centres: dict[int, tuple[Any, Any]] = {}  # index: (vertex, centre)
+        self._reported_span = 0  # above every index there
         history = self._stored_history(g)
         self._start(
             g,
@@ -73,7 +74,8 @@ class Clustering(SubgraphStructure[_native.ClusteringEngine]):
         centre_to_cluster: dict[int, set[Any]] = {}
         with self._explaining():
             self._changed()
-            for v, centre in zip(self._labels, self._engine.centres().tolist(), strict=True):
+            centres = self._to_users(self._engine.centres()).tolist()
+            for v, centre in zip(self._user_labels(), centres, strict=True):
                 centre_to_cluster.setdefault(centre, set()).add(v)
         return list(centre_to_cluster.values())
 
@@ -97,17 +99,21 @@ class Clustering(SubgraphStructure[_native.ClusteringEngine]):
         moves = self._engine.take_moves()
         if not in_step:
             moves = list(enumerate(self._engine.centres().tolist()))
-        now = {v: (labels[v], labels[centre]) for v, centre in moves}
-        removed = range(len(labels), len(reported))
+        present = self._engine.present
+        now = {v: (labels[v], labels[centre]) for v, centre in moves if present(v)}
+        touched = (*(v for v, _ in moves), *range(len(labels), self._reported_span))
+        removed = [v for v in touched if v in reported and not present(v)]
         before = dict(reported[v] for v in (*now, *removed) if v in reported)
         change.moved.update(dict.fromkeys(before))
         for vertex, centre in now.values():
             change.moved[vertex] = centre
             if vertex in before and before[vertex] == centre:
                 del change.moved[vertex]
+        self._reported_span = max(self._reported_span, len(labels))
         for v in removed:
-            del reported[v]
+            reported.pop(v, None)
         reported |= now
+        self._reported_span = len(labels)
 
     def _options(self) -> dict[str, Any]:
         return {"beta": self._beta, "seed": self._seed}
@@ -116,5 +122,5 @@ class Clustering(SubgraphStructure[_native.ClusteringEngine]):
         with self._explaining():
             return [
                 f"beta {self._beta:g}",
-                counted(self._engine.n - self._engine.size(), "cluster"),
+                counted(self._engine.present_count - self._engine.size(), "cluster"),
             ]

@@ -58,8 +58,9 @@ class Spanner(SubgraphStructure[_native.SpannerEngine]):
         if state := self._stored_state:
             self._exact_lengths = stored_array(state, "exact_lengths", np.float64)
             self._planned = int(stored_array(state, "planned", np.int64, 1, range(2**31))[0])
-            if 0 not in self._exact_lengths:
-                raise ValueError("its classes of lengths are incomplete")
+            lengths = self._exact_lengths
+            if 0 not in lengths or not (np.isfinite(lengths) & (lengths >= 0)).all():
+                raise ValueError("its classes of lengths are incomplete or out of range")
         else:
             self._exact_lengths, self._planned = _exact_lengths(g.arrays.weights), g.n
         options = self._stretch, self._seed, self._exact_lengths.tolist(), self._planned

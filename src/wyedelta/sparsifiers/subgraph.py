@@ -10,7 +10,6 @@ import numpy as np
 from wyedelta import _native
 from wyedelta.errors import InputTypeError
 from wyedelta.graph import Graph
-from wyedelta.graph.arrays import EdgeArrays
 from wyedelta.sparsifiers.changes import Callback, Change, EdgesById, Subscribers
 from wyedelta.structure.dynamic import State, Structure
 from wyedelta.structure.snapshot import stored_array
@@ -31,12 +30,7 @@ class SubgraphStructure(Structure[EngineType]):
         """The kept edges, in order of id, on all the vertices."""
         with self._explaining():
             self._changed()
-            _, tails, heads, weights = self._engine.list_all()
-            return Graph(
-                EdgeArrays(self._labels.copy(), tails, heads, weights),
-                weights_are=self._stated or (self._meaning if (weights != 1).any() else None),
-                signed=self._signed,
-            )
+            return self._graph_of(self._user_edges(*self._engine.list_all()[1:]))
 
     def kept_edges(self) -> EdgesById:
         """The edges of `subgraph()` as `{id: (u, v, weight)}`: where a mirror starts from."""

@@ -1,7 +1,7 @@
 """The interface that every dynamic structure shares.
 
 A subclass checks its own arguments, calls `_start` with its rules and a way to make its native
-engine, and adds its questions. The engine checks, applies and undoes updates; this file owns the
+engine, and adds its questions. The engine checks, applies and undoes updates; `Core` owns the
 labels, the lock and the messages.
 """
 
@@ -9,142 +9,60 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any, Generic, NoReturn, Self, TypeAlias, TypeVar
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import Any, NoReturn, Self, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from wyedelta import _native
-from wyedelta.errors import BusyError, InputError, UnsupportedError, WyeDeltaError
+from wyedelta.errors import BusyError, InputError
 from wyedelta.graph import Edge, Graph, Log
 from wyedelta.graph.arrays import EdgeArrays, Reals
 from wyedelta.graph.labels import Label
-from wyedelta.graph.log import ASK_PAIR, INSERT, columns_of, entry_at, place_of, resolve
-from wyedelta.graph.weights import Meaning, as_weight
+from wyedelta.graph.log import (
+    ASK_PAIR,
+    DELETE_VERTEX,
+    INSERT,
+    Columns,
+    columns_of,
+    entry_at,
+    place_of,
+    resolve,
+)
+from wyedelta.graph.weights import as_weight
 from wyedelta.structure import snapshot
-from wyedelta.structure.rules import Rules
-from wyedelta.support.locks import new_lock
+from wyedelta.structure.core import Core, EngineType, State
+from wyedelta.structure.reweighting import as_ids, as_weights, reweighting_error
 from wyedelta.support.progress import Progress, takes_progress
 from wyedelta.support.words import counted
 
-if TYPE_CHECKING:  # A default lets users annotate with a bare `Structure`. Python 3.13 has them.
-    import typing_extensions
+__all__ = ["EngineType", "PairStructure", "State", "Structure", "Updates"]
 
-    EngineType = typing_extensions.TypeVar("EngineType", bound=_native.Engine, default=Any)
-else:
-    EngineType = TypeVar("EngineType", bound=_native.Engine)
 Updates: TypeAlias = Log | Iterable[Sequence[Any]]
-State: TypeAlias = Mapping[str, np.ndarray]
 
 
-class Structure(Generic[EngineType]):
+class Structure(Core[EngineType]):
     """A graph that takes updates, with an algorithm that follows them.
 
     A call that is refused, runs out of memory or is stopped by Ctrl-C changes nothing. A Ctrl-C
     that arrives as the call ends finds it complete. Calls from several threads take turns.
     """
 
-    _engine: EngineType
-    _method: str
-    _stored: snapshot.Snapshot | None = None  # set while a snapshot is being restored
-    _in_batch = False
-
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
         snapshot.register(cls)
-
-    def _start(
-        self,
-        graph: Graph,
-        make_engine: Callable[[_native.EdgeStore], EngineType],
-        *,
-        method: str,
-        meaning: Meaning | None,
-        rules: Rules,
-    ) -> None:
-        """Sets the structure up. `meaning` is what the weights of updates will mean."""
-        rules.check(graph, type(self).__name__)
-        labels, tails, heads, weights = graph.arrays
-        stored = self._stored
-        ids = stored.edge_ids if stored else np.arange(graph.m, dtype=np.int64)
-        self._lock = new_lock(self)
-        self._what_ifs: list[Callable[[], None]] = []  # the bookmark of each open context
-        self._labels = labels.copy()
-        self._index = self._labels.index
-        self._method, self._rules, self._meaning = method, rules, meaning
-        self._stated, self._directed, self._signed = graph.weights_are, graph.directed, graph.signed
-        with self._explaining():
-            engine = make_engine(
-                _native.EdgeStore(graph.n, graph.directed, tails, heads, weights, ids)
-            )
-            engine.rules = rules.native()
-            engine.next_id = stored.next_id if stored else graph.m
-            self._engine = engine
-            engine.prepare()
-
-    # What a subclass may override.
-
-    def _options(self) -> dict[str, Any]:
-        """The constructor's arguments, after the graph, that remake the structure as it is now."""
-        return {}
-
-    def _state(self) -> State:
-        """Further arrays for a snapshot. The constructor finds them in `_stored_state`."""
-        return {}
-
-    def _notes(self) -> list[str]:
-        """What `repr` says after the size and the method, such as the accuracy."""
-        return []
-
-    def _changed(self) -> None:
-        """Runs after each update, batch and undone what-if."""
-
-    def _cut_short(self) -> None:
-        """Runs when an error ends an update, which may be just after the engine has taken it."""
-
-    def _bookmark(self) -> Callable[[], None]:
-        """Runs as a what-if begins. Returns what takes back all changes but those of the graph.
-
-        That runs just before the graph goes back, and must take effect even if it then raises.
-        """
-        return lambda: None
-
-    def _explain(self, reason: str, details: list[float], entry: Sequence[Any]) -> WyeDeltaError:
-        """The error for a native refusal. `entry` is as in a log, or empty."""
-        who = type(self).__name__
-        if reason == "unknown_vertex" and len(entry) >= 3:
-            known = self._labels.match(entry[1]) not in (-1, details[0])
-            return self._labels.unknown(entry[2 if known else 1])
-        if reason == "bad_weight":
-            return self._rules.weight_error(details[0], entry[1], entry[2], who, self._signed)
-        return self._rules.error(reason, details, entry, who)
-
-    # What a subclass may use.
-
-    @property
-    def _stored_state(self) -> State:
-        """The arrays of the snapshot being restored, if any. Check them before native code."""
-        return self._stored.state if self._stored else {}
-
-    def _error(self, refusal: Exception, *entry: Any) -> WyeDeltaError:
-        return self._explain(refusal.args[0], refusal.args[1], entry)
-
-    @contextmanager
-    def _explaining(self, *entry: Any) -> Iterator[None]:
-        """Holds the lock and words native refusals. Too slow for calls that take microseconds."""
-        with self._lock:
-            try:
-                yield
-            except _native.Refusal as refusal:
-                raise self._error(refusal, *entry) from None
-
-    # The public interface.
 
     @property
     def method(self) -> str:
         """The method in use."""
         return self._method
+
+    @property
+    def eps(self) -> float | None:
+        """The relative error that was allowed with `eps=`, or None."""
+        return self._eps
 
     def insert(self, u: Label, v: Label, weight: float = 1.0) -> int:
         """Adds an edge, parallel if there is one already, and returns its id.
@@ -201,12 +119,77 @@ class Structure(Generic[EngineType]):
             except BaseException as error:
                 self._fail(error, "=", u, v, weight, edge=edge)
 
+    @takes_progress
+    def set_weights(
+        self,
+        weights: ArrayLike,
+        edges: Iterable[int] | None = None,
+        *,
+        progress: Progress | None = None,
+    ) -> None:
+        """Gives new weights to the edges with the ids `edges`: all of them or none.
+
+        Without `edges`, there is one weight for each edge, in the order of `graph().edges()`.
+
+        >>> import wyedelta as wd
+        >>> oracle = wd.DistanceOracle(wd.Graph([("a", "b"), ("b", "c")]))
+        >>> oracle.set_weights([2.0, 3.0])
+        >>> oracle.set_weights([4.0], edges=[1])
+        >>> oracle.query("a", "c")
+        6.0
+        """
+        reals, ids = as_weights(weights), None if edges is None else as_ids(edges)
+        with self._lock:
+            self._require_edges("set_weights")
+            try:
+                self._engine.set_weights(reals, ids)
+                self._changed()
+            except _native.Refusal as refusal:
+                reason, details, position = refusal.args
+                if error := reweighting_error(reason, details, position, ids):
+                    raise error from None
+                if position < 0:
+                    raise self._error(refusal) from None
+                u, v = (self._labels[int(end)] for end in details[1:])
+                error = self._error(refusal, "=", u, v, details[0])
+                raise type(error)(f"weights[{position}]: {error}") from None
+            except BaseException as failure:
+                self._fail(failure)
+
+    def delete_vertex(self, v: Label) -> None:
+        """Removes a vertex and its edges. It stops being a terminal, and loses any current.
+
+        An insertion that names it adds it again, as the last of `graph().vertices`.
+
+        >>> import wyedelta as wd
+        >>> cut = wd.MinCut(wd.Graph([("a", "b", 3.0), ("b", "c", 1.0)]))
+        >>> cut.delete_vertex("c")
+        >>> cut.graph().vertices, cut.query()
+        (('a', 'b'), 3.0)
+        """
+        with self._lock:
+            self._require_idle()
+            try:
+                index = self._index(v)
+                vertices = np.array([index], np.int32)
+                if self._carries(vertices)[0]:
+                    with ExitStack() as on_failure:
+                        with self._all_or_nothing():
+                            on_failure.callback(self._detach(vertices))
+                            self._engine.delete_vertex(index)
+                        on_failure.pop_all()
+                else:
+                    self._engine.delete_vertex(index)
+                self._changed()
+            except BaseException as error:
+                self._fail(error, "-", v)
+
     def edge_ids(self, u: Label, v: Label) -> list[int]:
         """The ids of the edges from `u` to `v`, ascending.
 
         An initial edge has its position in the graph's `edges()`. Ids are never reused.
         """
-        with self._lock:
+        with self._explaining():
             self._require_edges("edge_ids")
             return self._engine.edge_ids(self._index(u), self._index(v))
 
@@ -224,9 +207,9 @@ class Structure(Generic[EngineType]):
     def what_if(self, updates: Updates = ()) -> Iterator[Self]:
         """A context that applies a batch, and on leaving undoes it and any update made inside.
 
-        Deleted edges return with their ids, and new vertices go. So do terminals and currents that
-        were set inside. Contexts nest. Other threads wait until the context ends. A structure that
-        refuses deletions undoes by building anew.
+        Deleted edges return with their ids, and deleted vertices in their places. New vertices go,
+        and so do terminals and currents that were set inside. Contexts nest. Other threads wait
+        until the context ends. A structure that refuses deletions undoes by building anew.
         """
         with self._explaining():
             self._require_edges("what_if")
@@ -244,7 +227,7 @@ class Structure(Generic[EngineType]):
         """The current graph, with its edges in order of id."""
         with self._lock:
             self._require_edges("graph")
-            return self._current()[0]
+            return self._graph_of(self._user_edges(*self._engine.edge_columns()[:3]))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes a snapshot for `wyedelta.load`. A failed write leaves an old file as it was."""
@@ -257,7 +240,7 @@ class Structure(Generic[EngineType]):
 
     def __repr__(self) -> str:
         with self._lock:
-            size = counted(self._engine.n, "vertex")
+            size = counted(self._engine.present_count, "vertex")
             size += f", {counted(self._engine.m, 'edge')}" * self._rules.keeps_edges
             notes = ", ".join([size, f"method {self.method}", *self._notes()])
         return f"<{type(self).__name__}: {notes}>"
@@ -289,29 +272,18 @@ class Structure(Generic[EngineType]):
             self._labels.truncate(self._engine.n)
         self._changed()
 
-    def _require_idle(self) -> None:
-        """A signal handler holds the lock already, and would find a batch half done."""
-        if self._in_batch:
-            raise self._explain("busy", [], ())
-
-    def _require_edges(self, call: str) -> None:
-        self._require_idle()
-        if not self._rules.keeps_edges:
-            raise UnsupportedError(
-                f"{call} needs the graph, which this {type(self).__name__} does not keep. "
-                f"{self._rules.instead}"
-            )
-
     def _current(self) -> tuple[Graph, np.ndarray]:
-        """The current graph and the ids of its edges."""
+        """The graph on all of the engine's vertices, deleted ones too, and its edges' ids."""
         tails, heads, weights, ids = self._engine.edge_columns()
-        graph = Graph(
-            EdgeArrays(self._labels.copy(), tails, heads, weights),
+        return self._graph_of(EdgeArrays(self._labels.copy(), tails, heads, weights)), ids
+
+    def _graph_of(self, edges: EdgeArrays) -> Graph:
+        return Graph(
+            edges,
             directed=self._directed,
-            weights_are=self._stated or (self._meaning if (weights != 1).any() else None),
+            weights_are=self._stated or (self._meaning if (edges.weights != 1).any() else None),
             signed=self._signed,
         )
-        return graph, ids
 
     def _snapshot(self) -> snapshot.Snapshot:
         with self._explaining():
@@ -325,6 +297,7 @@ class Structure(Generic[EngineType]):
                 self._engine.next_id,
                 self._options(),
                 self._state(),
+                self._engine.vertex_order(),
             )
 
     def _run(self, entries: Updates, *, questions: bool) -> Reals:
@@ -355,7 +328,7 @@ class Structure(Generic[EngineType]):
         try:
             for label in new_labels:
                 self._labels.intern(label)
-            return self._engine.replay(*columns)
+            return self._replay_detaching(columns)
         except _native.Refusal as refusal:
             reason, details, position = refusal.args
             if position < 0:
@@ -366,6 +339,41 @@ class Structure(Generic[EngineType]):
             self._labels.truncate(max(self._engine.n, int(highest) + 1))
             error = self._explain(reason, details, entry_at(log, position))
             raise type(error)(f"{place_of(log, position)}: {error}") from None
+
+    def _replay_detaching(self, columns: Columns) -> Reals:
+        """Drops what a deleted vertex carries just after the last question that can see it."""
+        deletions = np.flatnonzero(columns.kinds == DELETE_VERTEX)
+        deletions = deletions[columns.tails[deletions] < self._engine.n]
+        vertices, firsts = np.unique(columns.tails[deletions], return_index=True)
+        if not len(vertices) or not (carrying := self._carries(vertices)).any():
+            return self._replay(columns)
+        self._engine.check(*columns)
+        after_questions = np.r_[0, np.flatnonzero(columns.kinds >= ASK_PAIR) + 1]
+        due = after_questions.searchsorted(deletions[firsts[carrying]], "right") - 1
+        start_to_vertices: dict[int, list[int]] = {0: []}
+        for start, vertex in zip(after_questions[due].tolist(), vertices[carrying], strict=True):
+            start_to_vertices.setdefault(start, []).append(vertex)
+        starts, answers = sorted(start_to_vertices), []
+        with ExitStack() as on_failure:
+            with self._all_or_nothing():
+                for start, end in zip(starts, [*starts[1:], None], strict=True):
+                    if leaving := start_to_vertices[start]:
+                        on_failure.callback(self._detach(np.array(leaving, np.int32)))
+                    answers.append(self._replay_part(columns, start, end))
+            on_failure.pop_all()
+        return np.concatenate(answers)
+
+    def _replay_part(self, columns: Columns, start: int, end: int | None) -> Reals:
+        """Runs some of the entries. A refusal gives its position among all of them."""
+        try:
+            return self._replay(columns.part(start, end))
+        except _native.Refusal as refusal:
+            reason, details, position = refusal.args
+            raise _native.Refusal(reason, details, position + start * (position >= 0)) from None
+
+    def _replay(self, columns: Columns) -> Reals:
+        """Runs entries that name the engine's indices: all of them or none."""
+        return self._engine.replay(*columns)
 
 
 class PairStructure(Structure[EngineType]):

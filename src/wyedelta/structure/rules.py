@@ -26,6 +26,7 @@ class Rules:
     keeps_edges: bool = True
     negative: bool = False
     zero: bool = True
+    infinite: bool = False  # takes a weight of +inf
     smallest: float = 0.0  # this and `largest` bound the size of a weight other than 0
     largest: float = sys.float_info.max
     pair_questions: bool = True
@@ -48,6 +49,8 @@ class Rules:
         weights = graph.arrays.weights
         size = np.abs(weights)
         outside = (size < self.smallest) | (size > self.largest)
+        if self.infinite:
+            outside &= weights != math.inf
         bad = np.where(weights == 0, not self.zero, outside | ((weights < 0) & (not self.negative)))
         if bad.any():
             raise self.weight_error(*first_edge(graph.arrays, bad), who, graph.signed)

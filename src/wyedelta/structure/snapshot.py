@@ -6,6 +6,7 @@ structure adds. Restoring runs the constructor, so everything stored passes its 
 Every later release must open a stored file. So nothing stored may be right only together with what
 a seed or a heuristic gives today: such things are stored outright, or found anew on loading. A
 change that an older release could not read raises `VERSION`, and keeps the older versions readable.
+Version 2 added deleted vertices, which stay in the stored graph as isolated ones.
 """
 
 from __future__ import annotations
@@ -28,7 +29,7 @@ import numpy as np
 from wyedelta import __version__, _native
 from wyedelta.errors import FormatError, InputError
 from wyedelta.graph import Graph
-from wyedelta.graph.arrays import EdgeArrays, Edges, Integers
+from wyedelta.graph.arrays import EdgeArrays, Edges, Indices, Integers
 from wyedelta.graph.labels import Labels, plain
 from wyedelta.io.atomic import atomic_write, explaining_os_errors
 from wyedelta.io.tables.text import path_name
@@ -36,7 +37,7 @@ from wyedelta.support.memory import check_memory
 from wyedelta.support.progress import Progress, takes_progress
 
 FORMAT = "wyedelta snapshot"
-VERSION = 1
+VERSION = 2
 _LARGEST_WEIGHT = 1e290  # so that no sum overflows
 _KIND_TO_CLASS: dict[str, type] = {}
 _FIELD_TO_TYPES: dict[str, tuple[type, ...]] = {
@@ -64,6 +65,7 @@ class Snapshot:
     next_id: int
     options: dict[str, Any]
     state: Mapping[str, np.ndarray]
+    vertex_order: Indices | None = None  # as users see them. The others are deleted.
 
 
 def register(cls: type) -> None:
@@ -138,6 +140,8 @@ def write(snapshot: Snapshot, path: str | os.PathLike[str]) -> None:
     }
     arrays: dict[str, Any] = {f"state.{name}": array for name, array in snapshot.state.items()}
     arrays |= {"tails": tails, "heads": heads, "weights": weights, "ids": snapshot.edge_ids}
+    if snapshot.vertex_order is not None:
+        arrays["vertex_order"] = snapshot.vertex_order
     if integers is not None:
         arrays["labels"] = integers
     with atomic_write(path_name(path)) as stream:
@@ -223,7 +227,8 @@ def _parse(header: dict[str, Any], arrays: dict[str, np.ndarray]) -> Snapshot:
         **{name: header[name] for name in ("directed", "weights_are", "signed")},
     )
     state = {name[6:]: array for name, array in arrays.items() if name.startswith("state.")}
-    return Snapshot(header["kind"], graph, ids, next_id, header["options"], state)
+    order = stored_array(arrays, "vertex_order", np.int32) if "vertex_order" in arrays else None
+    return Snapshot(header["kind"], graph, ids, next_id, header["options"], state, order)
 
 
 def _read_array(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> np.ndarray:
@@ -264,7 +269,7 @@ def _read_archive(file: IO[bytes], name: str) -> tuple[dict[str, Any], dict[str,
                     f"{name} has snapshot format version {version}, and this release reads up to "
                     f"{VERSION}. Upgrade wyedelta."
                 )
-            if version != VERSION or not isinstance(header["kind"], str):
+            if version not in range(1, VERSION + 1) or not isinstance(header["kind"], str):
                 raise ValueError("no such version or kind")
             return header, {
                 m.filename.removesuffix(".npy"): _read_array(archive, m) for m in members

@@ -32,6 +32,9 @@ class Model:
 
     def update(self, entry: Sequence[Any]) -> None:
         """Applies one update."""
+        if len(entry) == 2:
+            self._delete_vertex(entry[1])
+            return
         sign, u, v, *rest = entry
         if sign == "+":
             self.vertices |= dict.fromkeys((u, v))
@@ -48,6 +51,12 @@ class Model:
             self._ids(u, v).remove(chosen)
         else:
             self.id_to_edge[chosen] = (*self.id_to_edge[chosen][:2], float(rest[0]))
+
+    def _delete_vertex(self, vertex: Any) -> None:
+        del self.vertices[vertex]
+        for edge, (u, v, _) in list(self.id_to_edge.items()):
+            if vertex in (u, v):
+                self.update(("-", u, v, Edge(edge)))
 
     def graph(self) -> Graph:
         """The graph after the updates so far."""

@@ -10,7 +10,15 @@ from wyedelta.errors import InputError
 from wyedelta.graph.arrays import Integers
 from wyedelta.graph.columns import end_columns, simplified, table_weight
 from wyedelta.graph.labels import Labels
-from wyedelta.graph.log import ASK_PAIR, ASK_WHOLE, DELETE, INSERT, SET_WEIGHT, Columns
+from wyedelta.graph.log import (
+    ASK_PAIR,
+    ASK_WHOLE,
+    DELETE,
+    DELETE_VERTEX,
+    INSERT,
+    SET_WEIGHT,
+    Columns,
+)
 from wyedelta.io.compression import inner_name
 from wyedelta.io.formats.listing import typed_labels
 from wyedelta.io.tables.layout import SAMPLE_ROWS, Request, find_dialect
@@ -21,6 +29,7 @@ _NO_KIND = 255
 _SHAPE_TO_KIND = np.full((256, 6), _NO_KIND, np.uint8)  # by sign and number of fields
 _SHAPE_TO_KIND[ord("+"), 3:5] = INSERT
 _SHAPE_TO_KIND[ord("-"), 3:5] = DELETE
+_SHAPE_TO_KIND[ord("-"), 2] = DELETE_VERTEX
 _SHAPE_TO_KIND[ord("="), 4] = SET_WEIGHT
 _SHAPE_TO_KIND[ord("?"), [3, 1]] = ASK_PAIR, ASK_WHOLE
 _TIMED = "For rows of u v time, pass window= (--window): how long an edge lasts, or inf."
@@ -104,13 +113,15 @@ def read_entries(text: Text, request: Request) -> tuple[Labels, Columns, Integer
     dialect = dialect._replace(tag="id=")
     table, weight_column = _scan(text, dialect, line, names)
     (tails, heads), lines = table.labels, table.lines
-    kinds = _SHAPE_TO_KIND[table.keys, np.minimum(table.widths, 5)]
+    widths = np.where((table.widths == 3) & (heads < 0), 2, np.minimum(table.widths, 5))
+    kinds = _SHAPE_TO_KIND[table.keys, widths]
+    heads = np.where(kinds == DELETE_VERTEX, tails, heads)
     text.refuse(
         (kinds == _NO_KIND)
         | ((table.tags >= 0) & (kinds != DELETE) & (kinds != SET_WEIGHT))
         | ((kinds != ASK_WHOLE) & (np.minimum(tails, heads) < 0)),
         lines,
-        "is none of: + u v [w], - u v [w] [id=N], = u v w [id=N], ? s t, and ? alone. "
+        "is none of: + u v [w], - u v [w] [id=N], = u v w [id=N], - v, ? s t, and ? alone. "
         f"Start a comment with #. {_TIMED}",
     )
     weights, weighted = table.numbers[0], table.widths == 4

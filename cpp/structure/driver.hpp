@@ -1,0 +1,51 @@
+// Takes updates to an engine's algorithm one by one, or lets it fall behind and catch up at once.
+//
+// Invariant: only a current algorithm is notified. One that is behind has no question waiting.
+#pragma once
+
+#include <array>
+
+#include "structure/editor.hpp"
+#include "structure/pacing.hpp"
+
+namespace wyedelta {
+
+class Engine::Driver {
+ public:
+  explicit Driver(Engine& engine) : engine_(engine) {}
+
+  void make_current();
+  EdgeId update(const Entry& entry);
+  void set_weights(std::span<const double> weights, std::optional<std::span<const EdgeId>> ids);
+  void step_through(std::span<const Slot> slots, std::span<const double> old_weights);
+  std::vector<double> replay(const Batch& batch);
+  // Runs a batch on the graph alone, and takes it back unless `keep`. Counts its questions.
+  std::size_t rehearse(const Batch& batch, bool keep);
+  void undo_to(std::size_t mark);
+
+ private:
+  // What catching up took last time, and the size of the graph then.
+  struct Price {
+    double seconds = 0, size = 0;
+  };
+
+  Editor& editor() const { return *engine_.editor_; }
+  double size() const { return engine_.graph_.n() + double(engine_.graph_.m()); }
+  double price(const Run& run) const;
+  RentOrBuy judge(const Run& run) const;
+  Run run_at(const Batch& batch, std::size_t first, std::size_t& end) const;
+  void fall_behind(bool weights_only);
+  template <class Hears>
+  EdgeId change(const Entry& entry, Hears&& hears);
+  void play(const Batch& batch, std::span<double> answers);
+  void finish();
+  template <class Work>
+  void all_or_nothing(Work&& work);
+
+  Engine& engine_;
+  std::array<Price, 2> prices_;  // for any updates, and for weights only
+  double unasked_seconds_ = 0;   // what the updates since the last question have cost
+  bool deferring_ = false;       // whether the algorithm may stay behind until a question comes
+};
+
+}  // namespace wyedelta
