@@ -8,9 +8,6 @@ namespace {
 WYEDELTA_INLINE Pack at(const double* block, std::int64_t position) {
   return load(block + position * kSides);
 }
-WYEDELTA_INLINE void put(double* block, std::int64_t position, Pack value) {
-  store(block + position * kSides, value);
-}
 // For lanes that hold whole numbers.
 WYEDELTA_INLINE Pack if_equal(Pack a, Pack b, Pack yes, Pack no) {
   return each([&](int i) { return a.part[i] == b.part[i] ? yes.part[i] : no.part[i]; });
@@ -31,33 +28,6 @@ struct RunningPeaks {
   }
 };
 
-void solve(const FlatFactor& factor, double* block) {
-  const auto [eliminated, top, starts, rows, shares, inverse_pivots, top_inverse] = factor;
-  for (int j = 0; j < eliminated; ++j) {
-    const Pack current = at(block, j);
-    if (!any_less(splat(0), magnitude(current))) continue;
-    for (std::int64_t k = starts[j], end = starts[j + 1]; k < end; ++k) {
-      put(block, rows[k], at(block, rows[k]) + splat(shares[k]) * current);
-    }
-  }
-  for (int i = 0; i < top; ++i) put(block, eliminated + top + i, at(block, eliminated + i));
-  for (std::int64_t i = 0; i < top; ++i) {
-    Pack potential = splat(0);
-    for (int j = 0; j < top; ++j) {
-      potential = potential + splat(top_inverse[i * top + j]) * at(block, eliminated + top + j);
-    }
-    put(block, eliminated + i, potential);
-  }
-  for (int j = eliminated; j-- > 0;) {
-    // The nearest rows were written last, so they are read last.
-    Pack potential = at(block, j) * splat(inverse_pivots[j]);
-    for (std::int64_t k = starts[j + 1], first = starts[j]; k-- > first;) {
-      potential = potential + splat(shares[k]) * at(block, rows[k]);
-    }
-    put(block, j, potential);
-  }
-}
-
 Peaks peak_loadings(const Gauge* gauges, int first, int last, const double* block,
                     const double* scale, const double* skipped, double limit, double* over) {
   const Pack scales = load(scale), skips = load(skipped), one = splat(1);
@@ -72,19 +42,6 @@ Peaks peak_loadings(const Gauge* gauges, int first, int last, const double* bloc
   }
   store(over, count);
   return peaks.result();
-}
-
-void centre(const Site* sites, int count, const double* sizes, int components, double* block,
-            double* sums) {
-  for (int c = 0; c < components; ++c) put(sums, c, splat(0));
-  for (int p = 0; p < count; ++p) {
-    if (const int c = sites[p].component; c >= 0) put(sums, c, at(sums, c) + at(block, p));
-  }
-  for (int c = 0; c < components; ++c) put(sums, c, at(sums, c) / splat(sizes[c]));
-  for (int p = 0; p < count; ++p) {
-    const int c = sites[p].component;
-    put(block, p, c < 0 ? splat(0) : at(block, p) - at(sums, c));
-  }
 }
 
 Peaks peak_gains(const Site* sites, int count, const Site* own, double resistance,
@@ -108,6 +65,6 @@ Peaks peak_gains(const Site* sites, int count, const Site* own, double resistanc
 
 }  // namespace
 
-extern const LaneKernels lane_kernels{solve, peak_loadings, centre, peak_gains};
+extern const LaneKernels lane_kernels{peak_loadings, peak_gains};
 
 }  // namespace wyedelta::WYEDELTA_LANES_NAMESPACE

@@ -1,6 +1,9 @@
 #include "applications/outage_pairs.hpp"
 
+#include <algorithm>
+#include <cmath>
 #include <mutex>
+#include <stdexcept>
 
 #include "support/tasks.hpp"
 
@@ -13,33 +16,33 @@ constexpr double kLeastConditioning = 1e-8;
 
 }  // namespace
 
-PairScreen::PairScreen(const Monitor& monitor, std::span<const Slot> outages,
+PairScreen::PairScreen(const FactorView& factor, Monitor monitor, std::span<const Slot> outages,
                        std::span<const std::int32_t> classes, double bytes)
-    : monitor_(monitor),
+    : monitor_(std::move(monitor)),
+      positions_(factor.positions()),
       outages_(outages.begin(), outages.end()),
       strains_(outages.size() * (kListed + 1)),
-      width_(monitor.secure),
+      width_(monitor_.secure),
       most_held_(std::size_t(std::clamp(bytes / sizeof(double) / (width_ + 1), 1.0, 1024.0))) {
-  const FactoredNetwork& network = monitor.network;
   for (std::size_t k = 0; k < outages.size(); ++k) {
-    const Edge& edge = network.graph().edge(outages[k]);
-    facts_.push_back({network.position(edge.u), network.position(edge.v), classes[k], edge.weight,
-                      monitor.flows[outages[k]]});
+    const Edge& edge = factor.graph().edge(outages[k]);
+    facts_.push_back({factor.position(edge.u), factor.position(edge.v), classes[k], edge.weight,
+                      monitor_.flows[outages[k]]});
   }
-  for (std::size_t g = 0; g < width_; ++g) bases_.push_back(monitor.gauges[g].base);
-  network.for_batches(outages.size(), "Bounding pairs",
-                      [&](std::size_t first, int count, auto& block) {
-                        network.send_across(outages.subspan(first, count), block);
-                        for (int s = 0; s < count; ++s)
-                          facts_[first + s].detour = monitor.detour(block, outages[first + s], s);
-                        std::vector<double> columns(count * width_);
-                        fill_columns(block, first, count, columns.data());
-                        for (int s = 0; s < count; ++s)
-                          list_strains(first + s, columns.data() + s * width_);
-                      });
+  for (std::size_t g = 0; g < width_; ++g) bases_.push_back(monitor_.gauges[g].base);
+  factor.for_batches(outages.size(), "Bounding pairs",
+                     [&](std::size_t first, int count, auto& block) {
+                       factor.send_across(outages.subspan(first, count), block);
+                       for (int s = 0; s < count; ++s)
+                         facts_[first + s].detour = detour(factor, block, outages[first + s], s);
+                       std::vector<double> columns(count * width_);
+                       fill_columns(block, first, count, columns.data());
+                       for (int s = 0; s < count; ++s)
+                         list_strains(first + s, columns.data() + s * width_);
+                     });
 }
 
-void PairScreen::fill_columns(FactoredNetwork::Block& block, std::size_t first, int count,
+void PairScreen::fill_columns(FactorView::Block& block, std::size_t first, int count,
                               double* columns) const {
   double scales[kSides];
   for (int s = 0; s < count; ++s) {
@@ -109,19 +112,19 @@ inline std::optional<PairFinding> PairScreen::examine(const Side& i, const Side&
   return worst.edge == kNone ? std::nullopt : std::optional(worst);
 }
 
-std::vector<PairFinding> PairScreen::advance() {
-  const FactoredNetwork& network = monitor_.network;
+std::vector<PairFinding> PairScreen::advance(const FactorView& factor) {
+  if (factor.positions() != positions_) throw std::invalid_argument("another factor");
   const std::span<const Slot> rest = std::span(outages_).subspan(next_);
   const std::size_t held = std::min(most_held_, rest.size());
   held_.resize(held * width_);
-  network.for_batches(held, nullptr, [&](std::size_t first, int count, auto& block) {
-    network.send_across(rest.subspan(first, count), block);
+  factor.for_batches(held, nullptr, [&](std::size_t first, int count, auto& block) {
+    factor.send_across(rest.subspan(first, count), block);
     fill_columns(block, next_ + first, count, held_.data() + first * width_);
   });
   std::vector<PairFinding> findings;
   std::mutex mutex;
-  network.for_batches(rest.size(), nullptr, [&](std::size_t first, int count, auto& block) {
-    network.send_across(rest.subspan(first, count), block);
+  factor.for_batches(rest.size(), nullptr, [&](std::size_t first, int count, auto& block) {
+    factor.send_across(rest.subspan(first, count), block);
     const auto columns = std::make_unique_for_overwrite<double[]>(count * width_);
     fill_columns(block, next_ + first, count, columns.get());
     std::vector<PairFinding> found;

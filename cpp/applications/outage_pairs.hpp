@@ -9,6 +9,8 @@
 // them all.
 #pragma once
 
+#include <optional>
+
 #include "applications/outages.hpp"
 
 namespace wyedelta {
@@ -23,13 +25,13 @@ class PairScreen {
  public:
   // `outages` ascend and hold no bridge. Pairs of equal class are cuts, and are left out.
   // At most `bytes` of outage factors are held at a time.
-  PairScreen(const Monitor& monitor, std::span<const Slot> outages,
+  PairScreen(const FactorView& factor, Monitor monitor, std::span<const Slot> outages,
              std::span<const std::int32_t> classes, double bytes);
 
   bool done() const { return next_ == outages_.size(); }
   // The findings, in order, for some more first outages. An overload is new if the base case and
   // each outage alone leave that branch within its limit.
-  std::vector<PairFinding> advance();
+  std::vector<PairFinding> advance(const FactorView& factor);
 
  private:
   static constexpr int kListed = 96;
@@ -47,15 +49,15 @@ class PairScreen {
     const double* column;  // L_lk / rating_l, by gauge
   };
 
-  void fill_columns(FactoredNetwork::Block& block, std::size_t first, int count,
-                    double* columns) const;
+  void fill_columns(FactorView::Block& block, std::size_t first, int count, double* columns) const;
   void list_strains(std::size_t k, const double* column);
   Side side(std::size_t k, const double* column) const {
     return {facts_[k], &strains_[k * (kListed + 1)], column};
   }
   std::optional<PairFinding> examine(const Side& i, const Side& j, double mutual) const;
 
-  const Monitor& monitor_;
+  Monitor monitor_;
+  int positions_;
   std::vector<Slot> outages_;
   std::vector<Outage> facts_;
   std::vector<Strain> strains_;  // kListed per outage, and then a bound on the rest

@@ -5,24 +5,16 @@
 // solve.
 #pragma once
 
-#include "applications/factored_network.hpp"
+#include "applications/lanes.hpp"
 
 namespace wyedelta {
 
-// The branches that are watched for overloads. It refers to the network, which must not change.
+// The branches that are watched for overloads. It holds for as long as the factor's positions do.
 struct Monitor {
   // A rating of 0 is not watched. A loading above `limit` is an overload.
-  Monitor(const FactoredNetwork& network, std::span<const double> flows,
-          std::span<const double> ratings, double limit);
+  Monitor(const FactorView& factor, std::span<const double> flows, std::span<const double> ratings,
+          double limit);
 
-  // The potential at an edge's tail less that at its head.
-  double drop(FactoredNetwork::Block& block, Slot edge, int side) const;
-  // 1 - h_kk, given the block of send_across: the share of a transfer that avoids the edge.
-  double detour(FactoredNetwork::Block& block, Slot edge, int side) const {
-    return 1 - network.graph().edge(edge).weight * drop(block, edge, side);
-  }
-
-  const FactoredNetwork& network;
   std::vector<double> flows;
   double limit;
   std::vector<Gauge> gauges;
@@ -30,6 +22,13 @@ struct Monitor {
   std::vector<Slot> gauge_to_edge;
   std::vector<std::int32_t> edge_to_gauge;
 };
+
+// The potential at an edge's tail less that at its head.
+double drop(const FactorView& factor, FactorView::Block& block, Slot edge, int side);
+// 1 - h_kk, given the block of send_across: the share of a transfer that avoids the edge.
+inline double detour(const FactorView& factor, FactorView::Block& block, Slot edge, int side) {
+  return 1 - factor.conductance(edge) * drop(factor, block, edge, side);
+}
 
 // Each outage has two entries in `edges` and `flows`: the most loaded branch that was secure, and
 // the most loaded one that was not. Where there is none, the edge is kNone.
@@ -40,6 +39,7 @@ struct SingleOutages {
 };
 
 // No outage may be a bridge. Results lose as many digits as the detour has leading zeros.
-SingleOutages screen_singles(const Monitor& monitor, std::span<const Slot> outages);
+SingleOutages screen_singles(const FactorView& factor, const Monitor& monitor,
+                             std::span<const Slot> outages);
 
 }  // namespace wyedelta

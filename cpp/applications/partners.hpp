@@ -4,7 +4,7 @@
 // distance |L⁺ (e_u - e_v)|. Given the diagonals of L⁺ and its square, two solves give all v.
 #pragma once
 
-#include "applications/factored_network.hpp"
+#include "electrical/factor/interface.hpp"
 
 namespace wyedelta {
 
@@ -13,8 +13,7 @@ struct Partners {
   std::vector<double> gains;
 };
 
-Partners best_partners(const FactoredNetwork& network, std::span<const Vertex> sources,
-                       std::span<const std::int32_t> vertex_to_component,
+Partners best_partners(const FactorView& factor, std::span<const Vertex> sources,
                        std::span<const double> inverse_diagonal,
                        std::span<const double> square_diagonal, double resistance);
 

@@ -51,14 +51,7 @@ void bind_potentials(nb::module_& m) {
           [](Self* self, DynamicGraph& store, bool resistive, double eps) {
             new (self) Self(std::move(store), resistive, eps);
           },
-          "store"_a, "resistive"_a, "eps"_a)
-      .def("set_demand",
-           [](Self& self, InArray<Vertex> vertices, InArray<double> currents) {
-             self.set_demand(as_span(vertices), as_span(currents));
-           })
-      .def("demand", [](Self& self) { return as_array(self.use([&] { return self.demand(); })); })
-      .def("solve",
-           [](Self& self) { return as_array(released(self, [&] { return self.solve(); })); });
+          "store"_a, "resistive"_a, "eps"_a);
 }
 
 auto sampled_schur(Vertex n, InArray<Vertex> tails, InArray<Vertex> heads,

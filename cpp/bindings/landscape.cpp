@@ -1,12 +1,10 @@
-// The loops behind landscapes: ordering a raster, reading root paths, currents, and grids as text.
+// The loops behind landscapes: ordering a raster, currents, and grids as text.
 #include <nanobind/stl/string.h>
 
 #include <algorithm>
 #include <stdexcept>
 
 #include "bindings/conversions.hpp"
-#include "electrical/exact/engine.hpp"
-#include "electrical/exact/root_paths.hpp"
 #include "io/grid_text.hpp"
 #include "separator/raster_order.hpp"
 
@@ -19,23 +17,6 @@ OutArray<Vertex> order_of_raster(InArray<Vertex> cells, std::int32_t columns, Ve
               std::ranges::all_of(as_span(cells), [&](Vertex v) { return v < n; }),
           "a cell's vertex is out of range");
   return as_array(without_gil([&] { return raster_order(as_span(cells), columns, n, corners); }));
-}
-
-// The sorted positions, and for each step its node, parent, run, front and plain panel.
-nb::tuple paths_above(SeparatorEngine& engine, InArray<Vertex> vertices) {
-  return engine.use([&] {
-    for (const Vertex v : as_span(vertices)) engine.check_vertex(v);
-    const Factor& factor = engine.factor();
-    require(!factor.pinned(), "root paths end at pinned vertices");
-    RootPaths paths = root_paths(factor, as_span(vertices));
-    nb::list steps;
-    for (const auto& [node, parent, first, last] : paths.steps) {
-      steps.append(nb::make_tuple(node, parent, first, last,
-                                  as_array(std::vector(factor.tree()[node].front)),
-                                  as_array(plain_panel(factor.panels()[node]))));
-    }
-    return nb::make_tuple(as_array(std::move(paths.sorted)), steps);
-  });
 }
 
 // What flows into and out of each vertex along its edges.
@@ -70,7 +51,6 @@ nb::bytes grid_text(InArray<double> values, std::size_t columns, int digits,
 
 const Bindings bindings([](nb::module_& m) {
   m.def("raster_order", order_of_raster);
-  m.def("root_paths", paths_above);
   m.def("node_currents", node_currents);
   m.def("grid_text", grid_text);
 });

@@ -1,13 +1,11 @@
 // The exact electrical engines: resistances, the Schur complement and the solver.
-#include <nanobind/stl/pair.h>
-#include <nanobind/stl/vector.h>
-
 #include "bindings/bindings.hpp"
 #include "bindings/conductors.hpp"
 #include "electrical/exact/kron_reduction.hpp"
 #include "electrical/exact/resistance.hpp"
 #include "electrical/exact/solver.hpp"
 #include "electrical/factor/selected_inverse.hpp"
+#include "electrical/factor/solves.hpp"
 
 namespace wyedelta {
 namespace {
@@ -46,6 +44,23 @@ nb::dict statistics(SeparatorEngine& self) {
   return figures;
 }
 
+// For each edge in order of id.
+OutArray<double> drops(SeparatorResistance& self, InArray<std::int64_t> starts,
+                       InArray<Vertex> vertices, InArray<double> currents,
+                       InArray<double> coefficients) {
+  const SparseColumns columns{as_span(starts), as_span(vertices), as_span(currents)};
+  if (starts.size() != coefficients.size() + 1 || vertices.size() != currents.size() ||
+      starts(0) != 0 || starts(coefficients.size()) != std::int64_t(vertices.size()) ||
+      !std::ranges::is_sorted(columns.starts)) {
+    throw std::invalid_argument("the columns' lengths are wrong");
+  }
+  for (const Vertex v : columns.vertices) self.check_vertex(v);
+  return as_array(released(self, [&] {
+    return squared_drops(FactorView(self.factor()), columns, as_span(coefficients),
+                         self.graph().slots_by_id());
+  }));
+}
+
 void bind_resistance(nb::module_& m) {
   using Self = SeparatorResistance;
   nb::class_<Self, SeparatorEngine>(m, "SeparatorResistance")
@@ -56,9 +71,15 @@ void bind_resistance(nb::module_& m) {
       .def("unwatch", guarded(&Self::unwatch))
       .def("watched", array_from(&Self::watched))
       .def("matrix",
-           [](Self& self, InArray<Vertex> vertices) {
-             return as_array(released(self, [&] { return self.matrix(as_span(vertices)); }));
+           [](Self& self, InArray<Vertex> sources, InArray<Vertex> targets) {
+             return as_array(
+                 released(self, [&] { return self.matrix(as_span(sources), as_span(targets)); }));
            })
+      .def("query_from",
+           [](Self& self, Vertex s) {
+             return as_array(released(self, [&] { return self.query_from(s); }));
+           })
+      .def("squared_drops", drops)
       .def("edge_resistances",
            [](Self& self) {
              return as_array(released(self, [&] {
@@ -86,6 +107,10 @@ void bind_schur(nb::module_& m) {
            })
       .def("add_terminal", guarded(&Self::add_terminal))
       .def("keep_terminals", &Self::keep_terminals)
+      .def("fold",
+           [](Self& self, InArray<double> currents) {
+             return as_array(released(self, [&] { return self.fold(as_span(currents)); }));
+           })
       .def("extend",
            [](Self& self, InArray<double> potentials, InArray<double> currents) {
              return as_array(released(
@@ -122,30 +147,13 @@ void bind_reduction(nb::module_& m) {
       });
 }
 
-auto weights_between(const Engine& engine, Vertex u, Vertex v) {
-  engine.check_vertex(u);
-  engine.check_vertex(v);
-  const DynamicGraph& graph = engine.graph();
-  std::vector<std::pair<EdgeId, double>> found;
-  for (Slot slot = graph.find(u, v); slot != kNone; slot = graph.edge(slot).next_parallel) {
-    found.emplace_back(graph.edge(slot).id, graph.edge(slot).weight);
-  }
-  return found;
-}
-
 void bind_solver(nb::module_& m) {
   using Self = SeparatorSolver;
   nb::class_<Self, SeparatorEngine>(m, "SeparatorSolver")
-      .def("__init__",
-           [](Self* self, DynamicGraph& store, const Factor::Options& options,
-              InArray<Vertex> order, InArray<double> demand) {
-             new (self) Self(std::move(store), options, copied(order), copied(demand));
-           })
-      .def("set_demand",
-           [](Self& self, InArray<Vertex> vertices, InArray<double> currents) {
-             self.set_demand(as_span(vertices), as_span(currents));
-           })
-      .def("solve", array_from(&Self::solve));
+      .def("__init__", [](Self* self, DynamicGraph& store, const Factor::Options& options,
+                          InArray<Vertex> order, InArray<double> demand) {
+        new (self) Self(std::move(store), options, copied(order), copied(demand));
+      });
 }
 
 const Bindings bindings([](nb::module_& m) {
@@ -153,12 +161,16 @@ const Bindings bindings([](nb::module_& m) {
       .def(nb::init<bool, bool, double>(), "resistive"_a, "signed"_a, "budget"_a);
   nb::class_<SeparatorEngine, Engine>(m, "SeparatorEngine")
       .def("order", array_from(&SeparatorEngine::order))
+      .def("components",
+           [](SeparatorEngine& self) {
+             return as_array(
+                 released(self, [&] { return self.factor().components().vertex_to_component; }));
+           })
       .def("statistics", statistics);
   bind_resistance(m);
   bind_schur(m);
   bind_solver(m);
   bind_reduction(m);
-  m.def("weights_between", weights_between, "The id and weight of each edge between two vertices.");
 });
 
 }  // namespace

@@ -25,7 +25,9 @@ class Potentials(PairStructure):
         )
 
     def set_demand(self, currents):
-        self._engine.set_demand(np.arange(len(currents), dtype=np.int32), np.array(currents, float))
+        _native.Potentials(self._engine).set_demand(
+            np.arange(len(currents), dtype=np.int32), np.array(currents, float)
+        )
 
 
 @pytest.mark.parametrize("eps", [0, 0.05])
@@ -42,7 +44,7 @@ def test_the_error_in_the_energy_norm_is_within_eps(eps, family, seed):
         exact = np.sin(np.arange(graph.n) + rng.random() / 10)
         structure.set_demand(matrix @ exact)
         _, tails, heads, weights = graph.arrays
-        error = structure._engine.solve() - exact
+        error = _native.Potentials(structure._engine).solve() - exact
         missed, whole = (weights @ (x[tails] - x[heads]) ** 2 for x in (error, exact))
         assert missed <= (eps or 1e-9) ** 2 * whole
 

@@ -207,7 +207,7 @@ def test_the_projection_keeps_the_demand_of_the_terminals():
     store = _native.EdgeStore(3, False, *graph.arrays[1:], np.arange(2))
     plan = walks.walk_plan(graph, "potentials", 0.1, 1, {}, np.array([0, 2], np.int32))
     engine = _native.WalkPotentials(store, plan, False, 0.1)
-    engine.set_demand(np.arange(3, dtype=np.int32), np.array([1.0, -1, 0]))
+    _native.Potentials(engine).set_demand(np.arange(3, dtype=np.int32), np.array([1.0, -1, 0]))
     assert engine.projected_demand() == pytest.approx([0.5, 0, -0.5])
 
 

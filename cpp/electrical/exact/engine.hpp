@@ -1,6 +1,7 @@
 // What the exact electrical structures share: an engine whose hooks keep a Factor current.
 #pragma once
 
+#include <algorithm>
 #include <utility>
 
 #include "electrical/factor/factor.hpp"
@@ -18,10 +19,14 @@ class SeparatorEngine : public Engine {
   Factor& factor() { return *factor_; }
 
  protected:
-  void rebuild() override { build({}); }
+  void rebuild() override { build({&kGround, options_.grounded}); }
   void build(std::span<const Vertex> pinned) {
     factor_.reset();
-    factor_.emplace(graph(), options_, pinned, std::exchange(first_order_, {}));
+    std::vector<Vertex> order = std::exchange(first_order_, {}),
+                        sorted(pinned.begin(), pinned.end());
+    std::ranges::sort(sorted);
+    std::erase_if(order, [&](Vertex v) { return std::ranges::binary_search(sorted, v); });
+    factor_.emplace(graph(), options_, pinned, order);
   }
 
   virtual void change(const Edge& edge, std::optional<double> old_weight,

@@ -1,13 +1,19 @@
 #include "electrical/exact/resistance.hpp"
 
 #include <algorithm>
+#include <numeric>
 
+#include "electrical/factor/interface.hpp"
+#include "electrical/factor/pairs.hpp"
+#include "electrical/factor/selected_inverse.hpp"
 #include "support/tasks.hpp"
 
 namespace wyedelta {
 namespace {
 
 constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
+// A difference below this share of its terms has lost too many digits.
+constexpr double kLeastDifference = 1e-5;
 constexpr std::size_t kQueriesPerTask = 128;
 constexpr std::size_t kShortestLogToBatch = 8;
 
@@ -21,6 +27,7 @@ Vertex lower(std::uint64_t key) { return Vertex(key); }
 
 void SeparatorResistance::rebuild() {
   SeparatorEngine::rebuild();
+  diagonal_version_ = -1;
   on_remove_vertex();
   watched_are_current_ = false;
   on_settle();
@@ -37,7 +44,7 @@ void SeparatorResistance::on_remove_vertex() {
 }
 
 void SeparatorResistance::on_settle() {
-  factor_->stop_batching();
+  factor_->updates().stop_batching();
   if (watched_are_current_) return;
   for (auto& [key, resistance] : watched_) {
     try {
@@ -70,7 +77,7 @@ double SeparatorResistance::measure(Vertex s, Vertex t) {
   factor_->count_walk(s);
   factor_->settle();
   Pass pass = probe_.send(*factor_, s, t);
-  if (factor_->leaks(pass)) {
+  if (factor_->updates().leaks(pass)) {
     factor_->refresh();
     pass = probe_.send(*factor_, s, t);
   }
@@ -87,12 +94,12 @@ double SeparatorResistance::answer(Vertex s, Vertex t) {
 
 void SeparatorResistance::look_ahead(const Batch& batch, std::size_t position) {
   if (batch.size() < kShortestLogToBatch) return;
-  if (position == 0) factor_->start_batching();
+  if (position == 0) factor_->updates().start_batching();
   prefetcher_.look_ahead(*factor_, batch, position);
 }
 
 void SeparatorResistance::ask(Vertex s, Vertex t, double& result) {
-  PassBatch* const pass_batch = factor_->pass_batch();
+  PassBatch* const pass_batch = factor_->updates().batch();
   if (!pass_batch) return void(result = answer(s, t));
   factor_->count_walk(s);
   probe_.enqueue(*factor_, s, t, *pass_batch, result);
@@ -107,7 +114,7 @@ void SeparatorResistance::answer_many(std::span<const Vertex> sources,
   std::vector<Probe> probes(workers);
   std::vector<PassBatch> pass_batches(workers);
   const auto record = [&](const Pass& pass, double* answer) {
-    *answer = factor_->leaks(pass) ? kUnknown : resistance_of(*factor_, pass);
+    *answer = factor_->updates().leaks(pass) ? kUnknown : resistance_of(*factor_, pass);
   };
   parallel_for(tasks, workers, [&](std::size_t task, int worker) {
     checkpoint("Answering", double(task) / tasks);
@@ -123,13 +130,77 @@ void SeparatorResistance::answer_many(std::span<const Vertex> sources,
   }
 }
 
-std::vector<double> SeparatorResistance::matrix(std::span<const Vertex> vertices) {
-  for (const Vertex v : vertices) check_vertex(v);
-  factor_->settle();
-  for (std::size_t i = 1; i < vertices.size(); ++i) {  // One look for drift on every path.
-    if (factor_->leaks(probe_.send(*factor_, vertices[i - 1], vertices[i]))) factor_->refresh();
+std::vector<double> SeparatorResistance::matrix(std::span<const Vertex> sources,
+                                                std::span<const Vertex> targets) {
+  for (const auto vertices : {sources, targets}) {
+    for (const Vertex v : vertices) check_vertex(v);
   }
-  return resistance_matrix(*factor_, vertices);
+  const bool may_drift = factor_->components().with_edges > 1 || !factor_->updates().is_steady();
+  for (const auto vertices : {sources, targets}) {  // One look for drift on every path.
+    for (const Vertex v : vertices) {
+      if (!may_drift || !(factor_->panels()[kTop].flags & Panel::kWorn)) break;
+      if (factor_->updates().leaks(
+              probe_.send(*factor_, v, v == vertices[0] ? vertices.back() : vertices[0])))
+        factor_->refresh();
+    }
+  }
+  if (!factor_->pinned()) return resistance_table(*factor_, sources, targets);
+  std::vector<double> table(sources.size() * targets.size());
+  for (std::size_t i = 0; i < sources.size(); ++i) {
+    answer_many(std::vector(targets.size(), sources[i]), targets,
+                std::span(table).subspan(i * targets.size(), targets.size()));
+  }
+  return table;
+}
+
+// Empty where signs would cost it digits, or make some component singular.
+const std::vector<double>& SeparatorResistance::diagonal() {
+  factor_->settle();
+  if (diagonal_version_ == factor_->version() &&
+      (diagonal_.empty() || std::ssize(diagonal_) == graph().n()))
+    return diagonal_;
+  diagonal_.clear();
+  try {
+    AllResistances all = all_resistances(*factor_);
+    if (!all.cancels) diagonal_ = std::move(all.to_ground);
+  } catch (const Refusal& refusal) {
+    if (refusal.reason != "singular") throw;
+  }
+  diagonal_version_ = factor_->version();
+  return diagonal_;
+}
+
+// R(s, v) = Z_ss + Z_vv - 2 Z_sv. Where that cancels, the pair takes its root paths.
+std::vector<double> SeparatorResistance::query_from(Vertex s) {
+  check_vertex(s);
+  std::vector<double> found(graph().n());
+  std::vector<Vertex> doubtful;
+  if (const std::vector<double>& inverse = diagonal(); inverse.empty()) {
+    doubtful.resize(graph().n());
+    std::iota(doubtful.begin(), doubtful.end(), 0);
+  } else {
+    const FactorView factor(*factor_);
+    FactorView::Block column(factor, 1);
+    column.clear();
+    column(factor.position(s), 0) = 1;
+    factor.solve(column);
+    for (Vertex v = 0; v < graph().n(); ++v) {
+      if (!factor.components().joins(s, v)) {
+        found[v] = std::numeric_limits<double>::infinity();
+        continue;
+      }
+      found[v] = inverse[s] + inverse[v] - 2 * column(factor.position(v), 0);
+      const double least =
+          kLeastDifference * (std::abs(inverse[s]) + std::abs(inverse[v])) + kShortedResistance;
+      if (!(std::abs(found[v]) > least)) doubtful.push_back(v);
+    }
+  }
+  std::erase(doubtful, s);
+  found[s] = 0;
+  std::vector<double> answers(doubtful.size());
+  if (!doubtful.empty()) answer_many(std::vector(doubtful.size(), s), doubtful, answers);
+  for (std::size_t i = 0; i < doubtful.size(); ++i) found[doubtful[i]] = answers[i];
+  return found;
 }
 
 }  // namespace wyedelta

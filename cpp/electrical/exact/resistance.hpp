@@ -16,7 +16,8 @@ class SeparatorResistance : public SeparatorEngine {
   void watch(Vertex s, Vertex t);
   void unwatch(Vertex s, Vertex t);
   std::vector<Vertex> watched();  // s, t, s, t, ...
-  std::vector<double> matrix(std::span<const Vertex> vertices);
+  std::vector<double> matrix(std::span<const Vertex> sources, std::span<const Vertex> targets);
+  std::vector<double> query_from(Vertex s);
 
  protected:
   void rebuild() override;
@@ -32,11 +33,14 @@ class SeparatorResistance : public SeparatorEngine {
 
  private:
   double measure(Vertex s, Vertex t);
+  const std::vector<double>& diagonal();
 
   Probe probe_;
   PathPrefetcher prefetcher_;
   std::unordered_map<std::uint64_t, double> watched_;  // NaN where there is no answer
   bool watched_are_current_ = false;
+  std::vector<double> diagonal_;  // of the grounded inverse
+  std::int64_t diagonal_version_ = -1;
 };
 
 }  // namespace wyedelta

@@ -4,7 +4,6 @@
 #include <stdexcept>
 
 #include "electrical/exact/terminal_network.hpp"
-#include "electrical/factor/substitution.hpp"
 #include "support/tasks.hpp"
 
 namespace wyedelta {
@@ -109,11 +108,24 @@ std::vector<WeightedEdge> SeparatorSchur::reduced() {
   return edges;
 }
 
+// Substitutes forward in a new block, and returns the currents that reach the rows of the top.
+std::vector<double> SeparatorSchur::carry_up(std::span<const double> currents,
+                                             std::vector<double>& block) {
+  if (std::ssize(currents) > graph().n()) throw std::invalid_argument("one current per vertex");
+  const Substitution& substitution = factor_->substitution();
+  const std::vector<std::int32_t>& positions = substitution.vertex_to_position();
+  block.assign(substitution.positions(), 0);
+  for (std::size_t v = 0; v < currents.size(); ++v) block[positions[v]] = currents[v];
+  if (std::ranges::any_of(currents, [](double x) { return x != 0; })) substitution.forward(block.data(), 1);
+  std::vector<double> at_top;
+  for (const Vertex v : factor_->tree()[kTop].front) at_top.push_back(block[positions[v]]);
+  return at_top;
+}
+
 std::vector<double> SeparatorSchur::fold(std::span<const double> currents) {
   const Rows rows = this->rows();
-  Substitution substitution;
-  substitution.refresh(*factor_, kTop, currents);
-  const double* at_top = substitution.currents(kTop);
+  std::vector<double> block;
+  const std::vector<double> at_top = carry_up(currents, block);
   std::vector<double> into_others, folded;
   for (const int row : rows.others) into_others.push_back(at_top[row]);
   const std::vector<double> raised = potentials_of_others(rows, into_others);
@@ -130,19 +142,31 @@ std::vector<double> SeparatorSchur::extend(std::span<const double> potentials,
                                            std::span<const double> currents) {
   if (potentials.size() != terminals_.size()) throw std::invalid_argument("one per terminal");
   const Rows rows = this->rows();
-  Substitution substitution;
-  substitution.refresh(*factor_, kTop, currents);
+  std::vector<double> block;
+  const std::vector<double> into_top = carry_up(currents, block);
   std::vector<double> at_top(factor_->tree()[kTop].columns), into_others;
   for (std::size_t i = 0; i < potentials.size(); ++i) at_top[rows.of_terminals[i]] = potentials[i];
   for (const int other : rows.others) {
-    into_others.push_back(substitution.currents(kTop)[other]);
+    into_others.push_back(into_top[other]);
     for (const int row : rows.of_terminals) {
       into_others.back() += conductance(row, other) * at_top[row];
     }
   }
   const std::vector<double> raised = potentials_of_others(rows, into_others);
   for (std::size_t a = 0; a < raised.size(); ++a) at_top[rows.others[a]] = raised[a];
-  return substitution.potentials(*factor_, at_top);
+  const Substitution& substitution = factor_->substitution();
+  const std::vector<std::int32_t>& positions = substitution.vertex_to_position();
+  for (std::size_t j = 0; j < at_top.size(); ++j)
+    block[positions[factor_->tree()[kTop].front[j]]] = at_top[j];
+  substitution.backward(block.data(), 1);
+  const Components& components = factor_->components();
+  std::vector<bool> has_terminal(components.sizes.size());
+  for (const Vertex v : terminals_) has_terminal[components.vertex_to_component[v]] = true;
+  std::vector<double> found(graph().n(), std::numeric_limits<double>::quiet_NaN());
+  for (Vertex v = 0; v < graph().n(); ++v) {
+    if (has_terminal[components.vertex_to_component[v]]) found[v] = block[positions[v]];
+  }
+  return found;
 }
 
 }  // namespace wyedelta

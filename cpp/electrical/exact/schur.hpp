@@ -26,7 +26,7 @@ class SeparatorSchur : public SeparatorEngine {
   // The currents into the terminals that stand for these currents into each vertex.
   std::vector<double> fold(std::span<const double> currents);
   // All potentials, given those of the terminals and the currents into the other vertices. Those in
-  // a component without a terminal mean nothing.
+  // a component without a terminal are NaN.
   std::vector<double> extend(std::span<const double> potentials, std::span<const double> currents);
 
  protected:
@@ -42,6 +42,7 @@ class SeparatorSchur : public SeparatorEngine {
   };
 
   Rows rows();
+  std::vector<double> carry_up(std::span<const double> currents, std::vector<double>& block);
   double conductance(int row, int other_row) const;
   std::vector<double> potentials_of_others(const Rows& rows, std::span<const double> currents);
 

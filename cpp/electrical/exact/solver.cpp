@@ -1,25 +1,22 @@
 #include "electrical/exact/solver.hpp"
 
+#include <numeric>
 #include <stdexcept>
 
+#include "electrical/factor/pairs.hpp"
 #include "electrical/factor/probe.hpp"
+#include "electrical/factor/solves.hpp"
 
 namespace wyedelta {
-namespace {
-
-constexpr double kBalanceTolerance = 1e-9;  // as a share of the component's absolute demand
-
-bool balances(double net, double magnitude) {
-  return std::abs(net) <= kBalanceTolerance * std::abs(magnitude);
-}
-
-}  // namespace
 
 void SeparatorSolver::rebuild() {
   SeparatorEngine::rebuild();
   if (std::ssize(demand_) > graph().n()) demand_.resize(graph().n());
-  substitution_ = {};
-  substitution_.refresh(*factor_, kTop, demand_);
+  carried_ = {};
+  row_sums_version_ = -1;
+  // A solver that only ever gets blocks need not carry its empty demand.
+  if (std::ranges::any_of(demand_, [](double x) { return x != 0; }))
+    carried_.refresh(*factor_, kTop, demand_);
 }
 
 void SeparatorSolver::on_remove_vertex() {
@@ -54,9 +51,9 @@ void SeparatorSolver::climb(Node node, Node stop, Pass& pass, Visit&& visit) {
 
 void SeparatorSolver::refresh_above(Vertex v) {
   const Panels& panels = factor_->panels();
-  Node root = factor_->pinned() ? kTop : factor_->tree().place(v).node;
+  Node root = factor_->top().size() > 0 ? kTop : factor_->tree().place(v).node;
   while (root != kTop && panels[root].parent != kTop) root = panels[root].parent;
-  substitution_.refresh(*factor_, root, demand_);
+  carried_.refresh(*factor_, root, demand_);
 }
 
 SeparatorSolver::Component SeparatorSolver::component_of(Vertex v) {
@@ -67,8 +64,8 @@ SeparatorSolver::Component SeparatorSolver::component_of(Vertex v) {
   pass.w[column] = 1;
   Component found;
   const auto include = [&](Node node, int j) {
-    found.net += substitution_.currents(node)[j];
-    found.magnitude += substitution_.magnitudes(node)[j];
+    found.net += carried_.currents(node)[j];
+    found.magnitude += carried_.magnitudes(node)[j];
   };
   climb(home, kTop, pass, [&](Node node, int j, double) {
     if (inverse_pivot(factor_->panels()[node], j) != 0) return;
@@ -81,7 +78,9 @@ SeparatorSolver::Component SeparatorSolver::component_of(Vertex v) {
     found.ground = tree[kTop].front[factor_->top().ground(j)];
     include(kTop, j);
   }
-  return found;
+  const bool grounded =
+      factor_->options().grounded && (found.ground == kNone || found.ground == kGround);
+  return grounded ? Component{kGround} : found;
 }
 
 Point SeparatorSolver::balanced_ground(Vertex v) {
@@ -99,7 +98,7 @@ Point SeparatorSolver::balanced_ground(Vertex v) {
 double SeparatorSolver::answer(Vertex s, Vertex t) {
   factor_->count_walk(s);
   factor_->settle();
-  Point ground, other_ground;
+  Point ground = kNone, other_ground = kNone;
   for (std::int64_t before = -1; before != factor_->counts.refreshes;) {  // A refresh may pin.
     before = factor_->counts.refreshes;
     ground = balanced_ground(s);
@@ -117,7 +116,7 @@ double SeparatorSolver::answer(Vertex s, Vertex t) {
   other.w[sink.column] = -1;
   double difference = 0;
   const auto add = [&](Node node, int j, double z) {
-    difference += z * substitution_.currents(node)[j] * inverse_pivot(panels[node], j);
+    difference += z * carried_.currents(node)[j] * inverse_pivot(panels[node], j);
   };
   climb(source.node, meeting, pass, add);
   climb(sink.node, meeting, other, add);
@@ -125,41 +124,49 @@ double SeparatorSolver::answer(Vertex s, Vertex t) {
   climb(meeting, kTop, pass, add);
   const std::vector<double> at_top = factor_->top().solve(pass.w);
   for (std::size_t j = 0; j < at_top.size(); ++j) {
-    difference += at_top[j] * substitution_.currents(kTop)[j];
+    difference += at_top[j] * carried_.currents(kTop)[j];
   }
   return std::abs(difference) < kShortedResistance ? 0 : difference;
 }
 
 std::vector<double> SeparatorSolver::solve() {
-  struct Totals {
-    double net = 0, magnitude = 0, potential = 0;
-    Vertex first = kNone, size = 0;
-  };
-  const std::vector<std::int32_t> vertex_to_component = conducting_components(*factor_);
-  std::vector<Totals> components;
   demand_.resize(graph().n());
-  for (Vertex v = 0; v < graph().n(); ++v) {
-    if (vertex_to_component[v] == std::ssize(components)) components.push_back({.first = v});
-    Totals& totals = components[vertex_to_component[v]];
-    totals.net += demand_[v];
-    totals.magnitude += std::abs(demand_[v]);
-    ++totals.size;
+  std::vector<double> potentials(graph().n());
+  try {
+    solve_columns(FactorView(*factor_), {demand_.data(), 1, 1, 1}, false, potentials.data());
+  } catch (Refusal& refusal) {
+    if (refusal.reason == "unbalanced") refusal.details.pop_back();  // It is no column of a block.
+    throw;
   }
-  for (const Totals& totals : components) {
-    if (balances(totals.net, totals.magnitude)) continue;
-    throw Refusal{"unbalanced", {double(totals.first), totals.net}};
-  }
-  factor_->refresh();
-  factor_->top().require_regular();
-  substitution_.refresh(*factor_, kTop, demand_);
-  std::vector<double> potentials =
-      substitution_.potentials(*factor_, factor_->top().solve(substitution_.currents(kTop)));
-  for (Vertex v = 0; v < graph().n(); ++v)
-    components[vertex_to_component[v]].potential += potentials[v];
-  std::vector<double> means;
-  for (const Totals& totals : components) means.push_back(totals.potential / totals.size);
-  for (Vertex v = 0; v < graph().n(); ++v) potentials[v] -= means[vertex_to_component[v]];
   return potentials;
+}
+
+double SeparatorSolver::energy() {
+  factor_->settle();
+  if (!factor_->pinned()) {
+    carried_.refresh(*factor_, kTop, demand_);
+    if (const double energy = carried_.energy(kTop); !std::isnan(energy)) return energy;
+  }
+  const std::vector<double> potentials = solve();
+  return std::inner_product(potentials.begin(), potentials.end(), demand_.begin(), 0.0);
+}
+
+std::shared_ptr<double[]> SeparatorSolver::solve_block(const Columns& currents, bool linear,
+                                                       std::shared_ptr<double[]> room) {
+  const FactorView factor(*factor_);
+  if (!room) room = aligned_doubles(graph().n() * currents.count);
+  solve_columns(factor, currents, linear, room.get());
+  return room;
+}
+
+std::vector<double> SeparatorSolver::inverse_block(std::span<const Vertex> vertices) {
+  const FactorView factor(*factor_);
+  if (factor_->pinned()) return inverse_block_by_solves(graph().n(), vertices);
+  if (row_sums_version_ != factor_->version() || std::ssize(row_sums_) != graph().n()) {
+    row_sums_ = factor.potentials(std::vector(graph().n(), 1.0));
+    row_sums_version_ = factor_->version();
+  }
+  return inverse_table(*factor_, vertices, row_sums_);
 }
 
 }  // namespace wyedelta

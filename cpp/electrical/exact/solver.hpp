@@ -3,23 +3,28 @@
 // With y the forward-substituted demand and z that of a unit current from s to t, the potential
 // difference is Σ z_j y_j / d_j, over two root paths. What y leaves at a component's zero pivot is
 // that component's net demand.
-//
-// Refusals: "unbalanced" {vertex, net demand}, "disconnected" {s, t}, "singular" {vertex}.
 #pragma once
 
+#include "electrical/exact/carried_demand.hpp"
 #include "electrical/exact/engine.hpp"
-#include "electrical/factor/substitution.hpp"
+#include "electrical/factor/potentials.hpp"
 
 namespace wyedelta {
 
-class SeparatorSolver : public SeparatorEngine {
+class SeparatorSolver : public SeparatorEngine, public Potentials {
  public:
   SeparatorSolver(DynamicGraph&& graph, const Factor::Options& options, std::vector<Vertex> order,
                   std::vector<double> demand)
       : SeparatorEngine(std::move(graph), options, std::move(order)), demand_(std::move(demand)) {}
 
-  void set_demand(std::span<const Vertex> vertices, std::span<const double> currents);
-  std::vector<double> solve();  // with mean 0 in each component
+  void set_demand(std::span<const Vertex> vertices, std::span<const double> currents) override;
+  std::vector<double> solve() override;
+  double energy() override;
+  std::vector<Vertex> elimination_order() override { return order(); }
+  Factor* exact_factor() override { return &*factor_; }
+  std::shared_ptr<double[]> solve_block(const Columns& currents, bool linear,
+                                        std::shared_ptr<double[]> room) override;
+  std::vector<double> inverse_block(std::span<const Vertex> vertices) override;
 
  protected:
   void rebuild() override;
@@ -39,7 +44,9 @@ class SeparatorSolver : public SeparatorEngine {
   void climb(Node node, Node stop, Pass& pass, Visit&& visit);
 
   std::vector<double> demand_;
-  Substitution substitution_;
+  CarriedDemand carried_;
+  std::vector<double> row_sums_;  // of the grounded inverse
+  std::int64_t row_sums_version_ = -1;
   PassMemory from_s_, from_t_;
 };
 

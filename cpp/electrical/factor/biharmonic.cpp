@@ -1,5 +1,6 @@
 #include "electrical/factor/biharmonic.hpp"
 
+#include "electrical/factor/factor.hpp"
 #include "support/tasks.hpp"
 
 namespace wyedelta {
@@ -191,9 +192,8 @@ void inherit(Table& parent, int parent_rows, std::span<const int> rows, int colu
 
 }  // namespace
 
-Spreads all_spreads(FactoredNetwork& network) {
-  const Factor& factor = network.factor();
-  const DynamicGraph& graph = network.graph();
+Spreads all_spreads(const Factor& factor) {
+  const DynamicGraph& graph = factor.graph();
   const SeparatorTree& tree = factor.tree();
   const std::vector<Node> nodes = heavy_children_first(tree);
   std::vector<Overlaps> node_to_overlaps = all_overlaps(factor, nodes);
@@ -222,14 +222,14 @@ Spreads all_spreads(FactoredNetwork& network) {
     fill_columns(panel, node_to_overlaps[node].like(panel), r, w);
     for (int j = 0; j < here.columns; ++j) {
       const Vertex v = here.front[j];
-      if (is_hidden(v)) continue;
+      if (is_hidden(v) || v >= graph.n()) continue;
       const auto record = [&](std::size_t item, int row) {
         spreads.resistances[item] = r[row][j];
         spreads.squares[item] = w[row][j];
       };
       record(m + v, here.rows());
       for (const Arc& arc : graph.arcs(v)) {
-        if (network.position(arc.to) < network.position(v)) continue;
+        if (tree.precedes(arc.to, v)) continue;
         if (const int row = tree.row_of(node, arc.to); row != kNone) record(arc.slot, row);
       }
     }

@@ -10,17 +10,10 @@
 // Both passes cost a few times a factorisation, in place of one solve per edge.
 #pragma once
 
-#include "applications/factored_network.hpp"
+#include "electrical/factor/interface.hpp"
 
 namespace wyedelta {
 
-struct Spreads {
-  std::vector<double> resistances,
-      squares;  // R and W: first for each edge, then for each vertex to ground
-};
-
-// Conductances must not be negative. An edge from add_edge, or of conductance 0, gets no valid
-// value.
-Spreads all_spreads(FactoredNetwork& network);
+Spreads all_spreads(const Factor& factor);
 
 }  // namespace wyedelta

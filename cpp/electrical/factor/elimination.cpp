@@ -21,7 +21,7 @@ double Elimination::work(Node node) const {
 
 void Elimination::refresh(Node root) {
   if (!(panels_[root].flags & Panel::kWorn)) return;
-  panels_.mark(root, Panel::kUnsolved);
+  panels_.mark(root, Panel::kChanged);
   double total_work = 0;
   worn_.clear();
   for (stack_.assign(1, root); !stack_.empty();) {
@@ -112,7 +112,7 @@ void Elimination::compute(Node node, Scratch& scratch) {
     assemble(node, *panels, scratch);
     if (node != kTop) eliminate(node, *panels, scratch);
   }
-  panels_[node].flags = Panel::kUnsolved;
+  panels_[node].flags = Panel::kChanged;
 }
 
 void Elimination::assemble(Node node, Panels& panels, Scratch& scratch) const {
@@ -120,6 +120,7 @@ void Elimination::assemble(Node node, Panels& panels, Scratch& scratch) const {
   const std::vector<Point>& front = tree_[node].front;
   if (panel.columns == 0) return;
   std::fill_n(panel.data, panel_size(panel), 0.0);
+  if (panel.rows == 1) return;  // It may be a ground that every node touches.
   for (int row = 0; row < panel.rows; ++row) scratch.row(front[row]) = row;
   for (int column = 0; column < panel.columns; ++column) {
     if (is_hidden(front[column])) continue;

@@ -24,8 +24,10 @@ inline constexpr int kBlockHead = 2 * kTile;
 struct alignas(64) Panel {
   enum Flags : std::uint8_t {
     kWorn = 1,      // changed by subtraction, or not at all, since its edges were last summed
-    kUnsolved = 2,  // changed since a solver last read it
-    kTouched = kWorn | kUnsolved,  // both flags always hold for the parent too
+    kUnsolved = 2,  // changed since a solver last carried its demand through it
+    kUnpacked = 4,  // the substitution has no current copy of it
+    kChanged = kUnsolved | kUnpacked,
+    kTouched = kWorn | kChanged,  // all flags always hold for the parent too
   };
 
   double* data;

@@ -3,62 +3,7 @@
 #include <algorithm>
 #include <limits>
 
-#include "support/tasks.hpp"
-
 namespace wyedelta {
-namespace {
-
-// The forward substitution of a unit current at one vertex, listed from the top down.
-struct Trace {
-  struct Stage {
-    Node node;
-    std::size_t first;    // of its columns in `currents`
-    double energy_below;  // of this node and the rest of the path below it
-    bool stranded_below;
-  };
-  std::vector<Stage> stages;
-  std::vector<double> currents, inverse_pivots;
-
-  Trace() = default;
-  Trace(const Factor& factor, Vertex v, PassMemory& memory) {
-    const Panels& panels = factor.panels();
-    const auto [home, column] = factor.tree().place(v);
-    std::size_t length = 0;
-    for (Node node = home; node != kTop; node = panels[node].parent) length += panels[node].columns;
-    currents.resize(length);
-    inverse_pivots.resize(length);
-    Pass pass = memory.start(panels, home, factor.noise());
-    pass.w[column] = 1;
-    const std::size_t end = length;
-    for (Node node = home; node != kTop; node = panels[node].parent) {
-      passes().measure(panels.data(), node, panels[node].parent, pass);
-      length -= panels[node].columns;
-      for (int j = 0; j < panels[node].columns; ++j) {
-        currents[length + j] = pass.spare[j];
-        inverse_pivots[length + j] = inverse_pivot(panels[node], j);
-      }
-      stages.push_back({node, length, pass.energy, pass.stranded > 0.5});
-    }
-    std::ranges::reverse(stages);
-    stages.push_back({kNone, end, 0, false});
-  }
-};
-
-Pass difference(const Trace& a, const Trace& b, double noise) {
-  std::size_t shared = 0;
-  while (a.stages[shared].node == b.stages[shared].node && a.stages[shared].node != kNone) ++shared;
-  Pass pass{nullptr, nullptr, noise};
-  pass.energy = a.stages[shared].energy_below + b.stages[shared].energy_below;
-  pass.stranded = a.stages[shared].stranded_below || b.stages[shared].stranded_below;
-  for (std::size_t j = 0; j < a.stages[shared].first; ++j) {
-    const double y = a.currents[j] - b.currents[j], inverse = a.inverse_pivots[j];
-    pass.energy += std::abs(y) < noise ? 0 : y * y * inverse;
-    if (inverse == 0) pass.stranded = std::max(pass.stranded, std::abs(y));
-  }
-  return pass;
-}
-
-}  // namespace
 
 Node meeting_node(const Panels& panels, Node a, Node b) {
   while (a != b) {
@@ -71,7 +16,8 @@ Node meeting_node(const Panels& panels, Node a, Node b) {
 
 Pass Probe::climb(const Factor& factor, Vertex v, double current, Node stop) {
   const auto [node, column] = factor.tree().place(v);
-  Pass pass = (current > 0 ? from_s_ : from_t_).start(factor.panels(), node, factor.noise());
+  Pass pass =
+      (current > 0 ? from_s_ : from_t_).start(factor.panels(), node, factor.updates().noise());
   pass.w[column] = current;
   passes().measure(factor.panels().data(), node, stop, pass);
   return pass;
@@ -112,27 +58,6 @@ double resistance_of(const Factor& factor, const Pass& pass) {
     for (std::size_t i = 0; i < potentials.size(); ++i) energy += potentials[i] * pass.w[i];
   }
   return std::abs(energy) < kShortedResistance ? 0 : energy;
-}
-
-std::vector<double> resistance_matrix(const Factor& factor, std::span<const Vertex> vertices) {
-  const std::size_t k = vertices.size();
-  const int workers = k < 64 ? 1 : thread_limit();
-  std::vector<double> matrix(k * k);
-  std::vector<Trace> traces(factor.pinned() ? 0 : k);
-  std::vector<PassMemory> memories(workers);
-  parallel_for(traces.size(), workers, [&](std::int64_t i, int worker) {
-    traces[i] = Trace(factor, vertices[i], memories[worker]);
-  });
-  std::vector<Probe> probes(workers);
-  parallel_for(k, workers, [&](std::int64_t i, int worker) {
-    checkpoint("Answering", double(i) * i / k / k);
-    for (std::int64_t j = 0; j < i; ++j) {
-      const Pass pass = factor.pinned() ? probes[worker].send(factor, vertices[i], vertices[j])
-                                        : difference(traces[i], traces[j], factor.noise());
-      matrix[i * k + j] = matrix[j * k + i] = resistance_of(factor, pass);
-    }
-  });
-  return matrix;
 }
 
 }  // namespace wyedelta

@@ -29,7 +29,4 @@ Node meeting_node(const Panels& panels, Node a, Node b);
 // The resistance that a pass has measured on reaching the top.
 double resistance_of(const Factor& factor, const Pass& pass);
 
-// Row-major resistances between all pairs of `vertices`, with one substitution per vertex.
-std::vector<double> resistance_matrix(const Factor& factor, std::span<const Vertex> vertices);
-
 }  // namespace wyedelta

@@ -4,8 +4,8 @@
 #include <limits>
 #include <numeric>
 
+#include "electrical/factor/interface.hpp"
 #include "electrical/factor/probe.hpp"
-#include "electrical/factor/substitution.hpp"
 #include "support/tasks.hpp"
 
 namespace wyedelta {
@@ -90,17 +90,12 @@ Square top_square(const PivotedTop& top) {
   return square;
 }
 
-bool is_connected(const Factor& factor) {
-  return std::ranges::all_of(conducting_components(factor),
-                             [](auto number) { return number == 0; });
-}
+bool is_connected(Factor& factor) { return factor.components().sizes.size() <= 1; }
 
 // 1ᵀ Z 1, where Z is the inverse of the grounded Laplacian.
 long double sum_of_inverse(Factor& factor) {
-  Substitution substitution;
-  substitution.refresh(factor, kTop, std::vector<double>(factor.graph().n(), 1));
   const std::vector<double> potentials =
-      substitution.potentials(factor, factor.top().solve(substitution.currents(kTop)));
+      FactorView(factor).potentials(std::vector(factor.graph().n(), 1.0));
   return std::accumulate(potentials.begin(), potentials.end(), 0.0L);
 }
 
@@ -128,6 +123,7 @@ AllResistances all_resistances(Factor& factor) {
       copy_boundary(factor.panels()[node], depth_to_square[here.depth - 1], square, rows);
       fill_columns(factor.panels()[node], square, scratch);
     }
+    result.cancels |= square.grown;
     for (int row = 0; row < here.rows(); ++row) {
       if (!is_hidden(here.front[row])) vertex_to_row[here.front[row]] = row;
     }

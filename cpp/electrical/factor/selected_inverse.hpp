@@ -15,6 +15,7 @@ namespace wyedelta {
 struct AllResistances {
   std::vector<double> by_slot;    // 0 for loops, infinite across components
   std::vector<double> to_ground;  // from each vertex to the last one of its component
+  bool cancels = false;           // whether signs may have cost `to_ground` its digits
 };
 
 // Refreshes the factorisation first.

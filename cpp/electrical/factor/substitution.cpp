@@ -1,117 +1,250 @@
 #include "electrical/factor/substitution.hpp"
 
 #include <algorithm>
-#include <numeric>
+#include <cstdlib>
+#include <limits>
 
 #include "support/tasks.hpp"
 
 namespace wyedelta {
+namespace {
 
-void Substitution::refresh(Factor& factor, Node root, std::span<const double> currents) {
-  const SeparatorTree& tree = factor.tree();
-  Panels& panels = factor.panels();
-  node_to_vectors_.resize(tree.node_count());
-  const auto take_if_due = [&](Node node) {
-    if ((panels[node].flags & Panel::kUnsolved) || node_to_vectors_[node].empty()) {
-      pending_.push_back(node);
-    }
+const int kMostPackedRows = std::getenv("WD_ROWS") ? std::atoi(std::getenv("WD_ROWS")) : 32;
+constexpr std::size_t kWindow = 2048;                            // columns that are sorted together
+constexpr int kPackedPerUnpacked = 10, kNeverWorthPacking = 64;  // columns
+constexpr int kColumnsPerCheckpoint = 1 << 16;
+constexpr std::size_t kEntriesPerCheckpoint = 1 << 20;
+
+// Some columns on their way into the packed list.
+struct Window {
+  struct Column {
+    Point point;
+    std::int32_t first, count;
+    double inverse_pivot;
   };
-  pending_.clear();
-  take_if_due(root);
-  for (std::size_t i = 0; i < pending_.size(); ++i) {
-    for (Node c = tree[pending_[i]].first_child; c != kNone; c = tree[c].next_sibling)
-      take_if_due(c);
+  std::vector<Column> columns;
+  std::vector<Point> rows;
+  std::vector<double> shares;
+
+  void add(const Panel& panel, std::span<const Point> front) {
+    std::size_t next = rows.size();
+    rows.resize(next + panel.columns * panel.rows);
+    shares.resize(rows.size());
+    for (int j = 0; j < panel.columns; ++j) {
+      const std::size_t first = next;
+      const double* tile = &entry(panel, j / kTile * kTile, j);
+      const int step = block_width(panel, j / kTile) * kTile;
+      for (unsigned i = j + 1; i < front.size(); ++i) {
+        rows[next] = front[i];
+        shares[next] = tile[(i / kTile - j / kTile) * step + i % kTile];
+        next += shares[next] != 0;
+      }
+      columns.push_back(
+          {front[j], std::int32_t(first), std::int32_t(next - first), inverse_pivot(panel, j)});
+    }
+    rows.resize(next);
+    shares.resize(next);
   }
-  for (std::size_t i = pending_.size(); i-- > 0;) {
-    if (i % 1024 == 1023) checkpoint();
-    const Node node = pending_[i];
-    const TreeNode& here = tree[node];
-    const std::size_t length = (tiles_for(here.rows()) + 2) * kTile;
-    std::vector<double>& both = node_to_vectors_[node];
-    both.assign(2 * length, 0);
-    for (int j = 0; j < here.columns; ++j) {
-      const Point point = here.front[j];
-      if (is_hidden(point) || point >= std::ssize(currents)) continue;
-      both[j] = currents[point];
-      both[length + j] = std::abs(currents[point]);
+};
+
+}  // namespace
+
+const BlockKernels& block_kernels(int sides) {
+  static const BlockKernels* const chosen = WYEDELTA_WIDEST(block_kernels);
+  return chosen[sides > 1];
+}
+
+// Children first.
+std::vector<Node> Substitution::unpacked_nodes() const {
+  std::vector<Node> nodes, stack{kTop};
+  while (!stack.empty()) {
+    nodes.push_back(stack.back());
+    stack.pop_back();
+    for (Node c = tree_[nodes.back()].first_child; c != kNone; c = tree_[c].next_sibling) {
+      if (panels_[c].flags & Panel::kUnpacked) stack.push_back(c);
     }
-    for (Node c = here.first_child; c != kNone; c = tree[c].next_sibling) {
-      passes().add_to_parent(panels[c], this->currents(c) + panels[c].columns, &both[0]);
-      passes().add_to_parent(panels[c], magnitudes(c) + panels[c].columns, &both[length]);
+  }
+  std::ranges::reverse(nodes);
+  return nodes;
+}
+
+// Those of some nodes, listed children first, that are small and have no large one below them.
+std::vector<Node> Substitution::packable(const std::vector<Node>& nodes) const {
+  std::vector<bool> stays(tree_.node_count());
+  std::vector<Node> found;
+  double entries = 0;
+  for (const Node node : nodes) {
+    if (node == kTop) continue;
+    const Panel& panel = panels_[node];
+    const bool has_room = entries < std::numeric_limits<std::int32_t>::max() / 2;
+    if (stays[node] || panel.rows > kMostPackedRows || !has_room) {
+      stays[panel.parent] = true;
+      continue;
     }
-    for (const std::size_t start : {std::size_t(0), length}) {
-      Pass pass{&both[start], nullptr, 0};
-      if (node != kTop) passes().forward(panels[node], pass);
+    entries += panel.columns * panel.rows;
+    found.push_back(node);
+  }
+  return found;
+}
+
+std::int32_t Substitution::add_position(Point point) {
+  position_to_vertex_.push_back(is_hidden(point) ? kNone : point);
+  return position_of(point) = positions() - 1;
+}
+
+// Most columns hold a few entries, so a solve would spend its time mispredicting where they end.
+// Within each window, which keeps memory access local, they are sorted by height in the elimination
+// tree and then by length. Every column still precedes its rows.
+void Substitution::pack() {
+  const std::vector<Node> all = tree_.subtree(kTop), nodes = packable(all);
+  for (const Node node : all) panels_[node].flags |= Panel::kUnpacked;
+  // Until a point has a position, its entry holds a height.
+  vertex_to_position_.assign(tree_.vertex_count(), kNone);
+  split_to_position_.assign(tree_.split_count(), kNone);
+  position_to_vertex_.assign(1, kNone);
+  labelled_components_.clear();
+  std::size_t most_columns = 1, most_shares = 0;
+  for (const Node node : nodes) {
+    most_columns += panels_[node].columns;
+    most_shares += panels_[node].columns * (2 * panels_[node].rows - panels_[node].columns - 1) / 2;
+  }
+  starts_.assign(2, 0);
+  inverse_pivots_.assign(1, 0);
+  share_positions_.clear();
+  shares_.clear();
+  starts_.reserve(most_columns + 1);
+  inverse_pivots_.reserve(most_columns);
+  share_positions_.reserve(most_shares);
+  shares_.reserve(most_shares);
+
+  Window window;
+  std::vector<std::int32_t> buckets, keys, sorted;
+  for (std::size_t next = 0; next < nodes.size();) {
+    checkpoint();
+    window.columns.clear();
+    window.rows.clear();
+    window.shares.clear();
+    for (; next < nodes.size() && window.columns.size() < kWindow; ++next) {
+      if (next + 4 < nodes.size()) panels_.prefetch(nodes[next + 4], 16);
+      window.add(panels_[nodes[next]], tree_[nodes[next]].front);
     }
-    panels[node].flags &= ~Panel::kUnsolved;
+    keys.clear();
+    for (const auto& [point, first, count, inverse] : window.columns) {
+      const int depth = std::min(position_of(point), kNone);
+      for (const Point row : std::span(window.rows).subspan(first, count)) {
+        position_of(row) = std::min(position_of(row), depth - 1);
+      }
+      keys.push_back((kNone - depth) * kMostPackedRows + count);
+    }
+    for (const Point row : window.rows) position_of(row) = kNone;
+    buckets.assign(keys.empty() ? 0 : std::ranges::max(keys) + 2, 0);
+    for (const int key : keys) ++buckets[key + 1];
+    for (std::size_t key = 1; key < buckets.size(); ++key) buckets[key] += buckets[key - 1];
+    sorted.resize(keys.size());
+    for (std::size_t j = 0; j < keys.size(); ++j) sorted[buckets[keys[j]]++] = j;
+    for (const int j : sorted) {
+      const auto& [point, first, count, inverse] = window.columns[j];
+      add_position(point);
+      inverse_pivots_.push_back(inverse);
+      for (int k = first; k < first + count; ++k) {
+        share_positions_.push_back(window.rows[k]);  // a point, for now
+        shares_.push_back(window.shares[k]);
+      }
+      starts_.push_back(shares_.size());
+    }
+  }
+  for (const Node node : nodes) panels_[node].flags &= ~Panel::kUnpacked;
+}
+
+void Substitution::list_in_place(const std::vector<Node>& nodes) {
+  vertex_to_position_.resize(tree_.vertex_count(), kNone);
+  split_to_position_.resize(tree_.split_count(), kNone);
+  for (const Node node : nodes) {
+    for (const Point point : std::span(tree_[node].front).first(tree_[node].columns)) {
+      const int position = position_of(point) == kNone ? add_position(point) : position_of(point);
+      if (position >= packed_columns()) continue;
+      std::fill(shares_.begin() + starts_[position], shares_.begin() + starts_[position + 1], 0.0);
+      inverse_pivots_[position] = 1;
+    }
+  }
+  in_place_.clear();
+  fronts_.clear();
+  entries_ = double(shares_.size()) + positions();
+  for (const Node node : std::span(nodes).first(nodes.size() - 1)) {
+    in_place_.push_back({node, fronts_.size()});
+    for (const Point point : tree_[node].front) fronts_.push_back(position_of(point));
+    fronts_.resize(fronts_.size() + -fronts_.size() % kTile, kSpare);
+    entries_ += panel_size(panels_[node]);
   }
 }
 
-// x_j = y_j / d_j + Σ_i P_ij x_i, from the top down.
-std::vector<double> Substitution::potentials(const Factor& factor,
-                                             std::span<const double> at_top) const {
-  const SeparatorTree& tree = factor.tree();
-  std::vector<double> at_vertex(tree.vertex_count()), at_split(tree.split_count()), front;
-  const auto at = [&](Point p) -> double& {
-    return is_hidden(p) ? at_split[split_index(p)] : at_vertex[p];
-  };
-  for (std::size_t j = 0; j < at_top.size(); ++j) at(tree[kTop].front[j]) = at_top[j];
-  const std::vector<Node> nodes = tree.subtree(kTop);
-  constexpr std::size_t kAhead = 4;
-  for (std::size_t i = nodes.size() - 1; i-- > 0;) {
-    if (i % 256 == 0) checkpoint();
-    if (i >= 2 * kAhead) {  // Most nodes are small, and each lies elsewhere in memory.
-      const Node later = nodes[i - 2 * kAhead], next = nodes[i - kAhead];
-      __builtin_prefetch(&factor.panels()[later]);
-      __builtin_prefetch(&tree[later]);
-      __builtin_prefetch(&node_to_vectors_[later]);
-      __builtin_prefetch(currents(next));
-      __builtin_prefetch(tree[next].front.data());
-      const Panel& ahead = factor.panels()[next];
-      for (std::size_t offset = 0; offset < std::min<std::size_t>(panel_size(ahead), 128);
-           offset += kTile) {
-        __builtin_prefetch(ahead.data + offset);
-      }
-    }
-    const Panel& panel = factor.panels()[nodes[i]];
-    const std::vector<Point>& points = tree[nodes[i]].front;
-    front.assign(tiles_for(panel.rows) * kTile, 0);
-    for (int row = panel.columns; row < panel.rows; ++row) front[row] = at(points[row]);
-    for (int j = panel.columns; j-- > 0;) {
-      double sums[kTile] = {};
-      const int first = j / kTile * kTile, step = block_width(panel, j / kTile) * kTile;
-      const double* shares = &entry(panel, first, j);
-      for (int row = first; row < panel.rows; row += kTile, shares += step) {
-        for (int k = 0; k < kTile; ++k) sums[k] += shares[k] * front[row + k];
-      }
-      double x = inverse_pivot(panel, j) * currents(nodes[i])[j];
-      for (const double sum : sums) x += sum;
-      at(points[j]) = front[j] = x;
-    }
+void Substitution::label_positions(const Components& components) {
+  if (std::ssize(position_to_component_) == positions() &&
+      labelled_components_ == components.vertex_to_component && !labelled_components_.empty())
+    return;
+  position_to_component_.resize(positions());
+  empty_positions_.clear();
+  for (int p = 0; p < positions(); ++p) {
+    const Vertex v = position_to_vertex_[p];
+    const bool is_empty = v == kNone || v >= components.vertex_count();
+    position_to_component_[p] = is_empty ? kNone : components.vertex_to_component[v];
+    if (is_empty) empty_positions_.push_back(p);
   }
-  at_vertex.resize(factor.graph().n());
-  return at_vertex;
+  labelled_components_ = components.vertex_to_component;
 }
 
-std::vector<std::int32_t> conducting_components(const Factor& factor) {
-  const DynamicGraph& graph = factor.graph();
-  std::vector<Vertex> earlier(graph.n());  // of the same component, or the vertex itself
-  std::iota(earlier.begin(), earlier.end(), 0);
-  const auto first_of = [&](Vertex v) {
-    while (earlier[v] != v) v = earlier[v] = earlier[earlier[v]];
-    return v;
-  };
-  for (Slot slot = 0; slot < graph.slot_count(); ++slot) {
-    const Edge& edge = graph.edge(slot);
-    if (!edge.alive() || (edge.weight == 0 && !factor.options().resistive)) continue;
-    const Vertex a = first_of(edge.u), b = first_of(edge.v);
-    earlier[std::max(a, b)] = std::min(a, b);
+void Substitution::follow(const Components& components) {
+  std::vector<Node> nodes = unpacked_nodes();
+  int waiting = 0;
+  for (const Node node : packable(nodes)) waiting += panels_[node].columns;
+  const bool repack =
+      starts_.empty() || waiting > kNeverWorthPacking + packed_columns() / kPackedPerUnpacked;
+  if (repack) {
+    pack();
+    nodes = unpacked_nodes();
   }
-  std::vector<std::int32_t> vertex_to_component(graph.n());
-  for (Vertex v = 0, count = 0; v < graph.n(); ++v) {
-    vertex_to_component[v] = earlier[v] == v ? count++ : vertex_to_component[earlier[v]];
+  list_in_place(nodes);
+  if (repack) {
+    for (std::int32_t& point : share_positions_) point = position_of(point);
   }
-  return vertex_to_component;
+  label_positions(components);
+}
+
+void Substitution::forward(double* block, int sides) const {
+  const BlockKernels& kernels = block_kernels(sides);
+  for (int first = 1; first < packed_columns(); first += kColumnsPerCheckpoint) {
+    if (first > 1) checkpoint();
+    kernels.forward_packed(packed(), first,
+                           std::min(packed_columns(), first + kColumnsPerCheckpoint), block);
+  }
+  std::vector<double> scratch(panels_.widest_front() + kTile);
+  for (std::size_t i = 0, work = 0; i < in_place_.size(); ++i) {
+    const Panel& panel = panels_[in_place_[i].node];
+    if (i + 2 < in_place_.size()) prefetch_line(&panels_[in_place_[i + 2].node]);
+    if (i + 1 < in_place_.size()) panels_.prefetch(in_place_[i + 1].node, 16);
+    kernels.forward_panel(panel, &fronts_[in_place_[i].first], block, scratch.data());
+    if ((work += panel_size(panel)) < kEntriesPerCheckpoint) continue;
+    work = 0;
+    checkpoint();
+  }
+}
+
+void Substitution::backward(double* block, int sides) const {
+  const BlockKernels& kernels = block_kernels(sides);
+  std::vector<double> scratch(panels_.widest_front() + kTile);
+  for (std::size_t i = in_place_.size(), work = 0; i-- > 0;) {
+    const Panel& panel = panels_[in_place_[i].node];
+    if (i >= 2) prefetch_line(&panels_[in_place_[i - 2].node]);
+    if (i >= 1) panels_.prefetch(in_place_[i - 1].node, 64);
+    kernels.backward_panel(panel, &fronts_[in_place_[i].first], block, scratch.data());
+    if ((work += panel_size(panel)) < kEntriesPerCheckpoint) continue;
+    work = 0;
+    checkpoint();
+  }
+  for (int last = packed_columns(); last > 1; last -= kColumnsPerCheckpoint) {
+    if (last < packed_columns()) checkpoint();
+    kernels.backward_packed(packed(), std::max(1, last - kColumnsPerCheckpoint), last, block);
+  }
 }
 
 }  // namespace wyedelta

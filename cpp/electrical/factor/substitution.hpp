@@ -1,35 +1,77 @@
-// Currents into the vertices, carried up the separator tree, and the potentials that they cause.
+// Forward and back substitution through the whole factor, for one or eight right-hand sides.
 //
-// Each node keeps its front's vector after forward substitution: y in its columns, and in its
-// boundary what it passes up. That depends on its subtree alone, so a change recomputes one root
-// path from the children's vectors. Nothing is updated by subtraction, and nothing drifts.
+// Every point has a position, and a block holds the sides of each position next to each other.
+// Large panels are read where they lie. Small ones are mostly padding, so their non-zero shares are
+// packed into one flat list, which goes first on the way up.
+//
+// Invariant: a node without the flag kUnpacked is in that list, and so is all below it. A change
+// sets the flag along its root path. Those columns are then blanked in the list and read from their
+// panels, so a change costs a solve next to nothing. Once many are, the list is packed anew.
 #pragma once
 
-#include "electrical/factor/factor.hpp"
+#include "electrical/factor/block_kernels.hpp"
+#include "electrical/factor/components.hpp"
+#include "electrical/factor/panels.hpp"
 
 namespace wyedelta {
 
+// `sides` is 1 or 8.
+const BlockKernels& block_kernels(int sides);
+
 class Substitution {
  public:
-  // Recomputes the nodes of a subtree that are marked kUnsolved or were never computed.
-  void refresh(Factor& factor, Node root, std::span<const double> currents);
+  // A position that belongs to no point. It pads fronts to whole tiles, and must hold zeros.
+  static constexpr std::int32_t kSpare = 0;
 
-  const double* currents(Node node) const { return node_to_vectors_[node].data(); }
-  // The same for the absolute values of the currents: the scale of any imbalance.
-  const double* magnitudes(Node node) const {
-    return currents(node) + node_to_vectors_[node].size() / 2;
-  }
+  Substitution(const SeparatorTree& tree, Panels& panels) : tree_(tree), panels_(panels) {}
 
-  // Each vertex's potential, given those of the pinned vertices, after refresh(kTop). The last
-  // vertex of a component without a pinned one gets 0.
-  std::vector<double> potentials(const Factor& factor, std::span<const double> at_top) const;
+  // Catches up with settled panels.
+  void follow(const Components& components);
+
+  int positions() const { return int(position_to_vertex_.size()); }
+  const std::vector<std::int32_t>& vertex_to_position() const { return vertex_to_position_; }
+  // Both are kNone where there is no vertex of the graph, and those positions are listed.
+  const std::vector<Vertex>& position_to_vertex() const { return position_to_vertex_; }
+  const std::vector<std::int32_t>& position_to_component() const { return position_to_component_; }
+  const std::vector<std::int32_t>& empty_positions() const { return empty_positions_; }
+  double entries() const { return entries_; }
+
+  // Moves currents up the tree. The positions of the top then hold what reaches them.
+  void forward(double* block, int sides) const;
+  // Given the top's potentials in their place, finds all others. A zero pivot gets potential 0.
+  void backward(double* block, int sides) const;
 
  private:
-  std::vector<std::vector<double>> node_to_vectors_;
-  std::vector<Node> pending_;
-};
+  struct InPlace {
+    Node node;
+    std::size_t first;  // in fronts_
+  };
 
-// The components that the conducting edges form, numbered from 0 in order of their first vertices.
-std::vector<std::int32_t> conducting_components(const Factor& factor);
+  std::int32_t& position_of(Point point) {
+    return is_hidden(point) ? split_to_position_[split_index(point)] : vertex_to_position_[point];
+  }
+  std::int32_t add_position(Point point);
+  int packed_columns() const { return int(inverse_pivots_.size()); }
+  PackedColumns packed() const {
+    return {starts_.data(), share_positions_.data(), shares_.data(), inverse_pivots_.data()};
+  }
+  std::vector<Node> unpacked_nodes() const;
+  std::vector<Node> packable(const std::vector<Node>& unpacked) const;
+  void pack();
+  void list_in_place(const std::vector<Node>& nodes);
+  void label_positions(const Components& components);
+
+  const SeparatorTree& tree_;
+  Panels& panels_;
+  std::vector<std::int32_t> vertex_to_position_, split_to_position_;
+  std::vector<Vertex> position_to_vertex_;
+  std::vector<std::int32_t> position_to_component_, empty_positions_;
+  std::vector<std::int32_t> labelled_components_;  // by vertex, as when positions were labelled
+  ScatteredVector<std::int32_t> starts_, share_positions_;
+  ScatteredVector<double> shares_, inverse_pivots_;
+  std::vector<InPlace> in_place_;  // children first, without the top
+  std::vector<std::int32_t> fronts_;
+  double entries_ = 0;
+};
 
 }  // namespace wyedelta

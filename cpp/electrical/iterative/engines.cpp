@@ -1,9 +1,12 @@
 #include "electrical/iterative/engines.hpp"
 
 #include <cmath>
+#include <numeric>
 #include <stdexcept>
 
+#include "electrical/factor/panels.hpp"
 #include "electrical/iterative/edge_sampling.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta::iterative {
 namespace {
@@ -108,8 +111,10 @@ void ResistanceEngine::fill_by_columns(std::span<const Vertex> vertices, std::sp
   }
 }
 
-PotentialEngine::PotentialEngine(DynamicGraph&& graph, bool resistive, double eps)
-    : SolverEngine(std::move(graph), resistive), gap_(std::pow(std::max(eps, kFinestEps), 2)) {}
+PotentialEngine::PotentialEngine(DynamicGraph&& graph, bool resistive, double eps, bool grounded)
+    : SolverEngine(std::move(graph), resistive),
+      gap_(std::pow(std::max(eps, kFinestEps), 2)),
+      grounded_(grounded) {}
 
 void PotentialEngine::rebuild() {
   SolverEngine::rebuild();
@@ -156,12 +161,48 @@ void PotentialEngine::set_demand(std::span<const Vertex> vertices,
   outdate();
 }
 
-std::vector<double> PotentialEngine::demand() { return demand_; }
+// The ground takes what its component's other currents leave.
+void PotentialEngine::feed_ground(std::span<double> currents) const {
+  if (!grounded_) return;
+  currents[kGround] = 0;
+  long double net = 0;
+  for (Vertex v = 0; v < graph().n(); ++v)
+    net += vertex_to_root_[v] == vertex_to_root_[kGround] ? currents[v] : 0;
+  currents[kGround] = -double(net);
+}
+
+// Subtracts the mean in each component but the ground's.
+void PotentialEngine::centre(std::span<double> values) const {
+  std::vector<double> totals(values.size()), counts(values.size());
+  for (Vertex v = 0; v < graph().n(); ++v) {
+    totals[vertex_to_root_[v]] += values[v];
+    ++counts[vertex_to_root_[v]];
+  }
+  if (grounded_) totals[vertex_to_root_[kGround]] = 0;
+  for (Vertex v = 0; v < graph().n(); ++v)
+    values[v] -= totals[vertex_to_root_[v]] / counts[vertex_to_root_[v]];
+}
+
+// Fixes the constant that a solve leaves free in each component.
+void PotentialEngine::level(std::span<const double> currents, std::span<double> potentials) const {
+  centre(potentials);
+  std::vector<bool> driven(graph().n());
+  for (Vertex v = 0; v < graph().n(); ++v) {
+    if (currents[v] != 0) driven[vertex_to_root_[v]] = true;
+  }
+  const Vertex ground_root = grounded_ ? vertex_to_root_[kGround] : kNone;
+  const double at_ground = grounded_ ? potentials[kGround] : 0;
+  for (Vertex v = 0; v < graph().n(); ++v) {
+    if (vertex_to_root_[v] == ground_root) potentials[v] -= at_ground;
+    if (!driven[vertex_to_root_[v]]) potentials[v] = 0;
+  }
+}
 
 void PotentialEngine::sort_out_demand() {
   if (sorted_out_) return;
   vertex_to_root_ = solver_.components();
   balanced_ = demand_;
+  feed_ground(balanced_);
   root_to_surplus_ = balance(vertex_to_root_, kBalanced, balanced_);
   sorted_out_ = true;
 }
@@ -173,19 +214,7 @@ void PotentialEngine::find_potentials(std::span<double> potentials) {
 const std::vector<double>& PotentialEngine::potentials() {
   if (solved_) return potentials_;
   find_potentials(potentials_);
-  const Vertex n = graph().n();
-  std::vector<double> totals(n), counts(n);
-  std::vector<bool> driven(n);
-  for (Vertex v = 0; v < n; ++v) {
-    const Vertex root = vertex_to_root_[v];
-    totals[root] += potentials_[v];
-    ++counts[root];
-    if (balanced_[v] != 0) driven[root] = true;
-  }
-  for (Vertex v = 0; v < n; ++v) {
-    const Vertex root = vertex_to_root_[v];
-    potentials_[v] = driven[root] ? potentials_[v] - totals[root] / counts[root] : 0;
-  }
+  level(balanced_, potentials_);
   solved_ = true;
   return potentials_;
 }
@@ -210,6 +239,44 @@ std::vector<double> PotentialEngine::solve() {
   sort_out_demand();
   for (Vertex v = 0; v < graph().n(); ++v) check_balance(v);
   return potentials();
+}
+
+double PotentialEngine::energy() {
+  const std::vector<double> found = solve();
+  return std::inner_product(found.begin(), found.end(), demand_.begin(), 0.0);
+}
+
+std::shared_ptr<double[]> PotentialEngine::solve_block(const Columns& currents, bool linear,
+                                                       std::shared_ptr<double[]> room) {
+  sort_out_demand();
+  const std::int64_t n = graph().n(), k = currents.count;
+  std::vector<double> column(n), found(n);
+  const auto load = [&](std::int64_t j) {
+    double magnitude = 0;
+    for (Vertex v = 0; v < n; ++v) magnitude += std::abs(column[v] = currents(v, j));
+    if (!is_workable(magnitude)) throw Refusal{"bad_current", {double(j)}};
+    if (linear) centre(column);
+    feed_ground(column);
+    const std::vector<double> surpluses = balance(vertex_to_root_, linear ? 2 : kBalanced, column);
+    for (Vertex v = 0; v < n; ++v) {
+      const double surplus = surpluses[vertex_to_root_[v]];
+      if (surplus != 0) throw Refusal{"unbalanced", {double(v), surplus, double(j)}};
+    }
+  };
+  for (std::int64_t j = 0; j < k && k > 1; ++j) {  // A refusal should not wait for the solves.
+    checkpoint();
+    load(j);
+  }
+  if (!room) room = aligned_doubles(n * k);
+  for (std::int64_t j = 0; j < k; ++j) {
+    checkpoint("Solving", double(j) / k);
+    load(j);
+    std::ranges::fill(found, 0.0);
+    if (!solver_.solve(column, gap_, found)) throw Refusal{"no_convergence"};
+    level(column, found);
+    for (Vertex v = 0; v < n; ++v) room[v * k + j] = found[v];
+  }
+  return room;
 }
 
 }  // namespace wyedelta::iterative

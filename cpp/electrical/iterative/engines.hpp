@@ -1,6 +1,7 @@
 // The engines of method="iterative": resistances, and potentials for a demand.
 #pragma once
 
+#include "electrical/factor/potentials.hpp"
 #include "electrical/iterative/solver.hpp"
 #include "structure/engine.hpp"
 
@@ -55,15 +56,19 @@ class ResistanceEngine : public SolverEngine {
 };
 
 // Potentials within `eps` in the energy norm; 0 asks for full precision. Each solve starts from the
-// last. A question about a component whose demand does not add up to 0 is turned down with
-// Refusal{"unbalanced", {one of its vertices, the sum}}.
-class PotentialEngine : public SolverEngine {
+// last, but for those of a block.
+class PotentialEngine : public SolverEngine, public Potentials {
  public:
-  PotentialEngine(DynamicGraph&& graph, bool resistive, double eps);
+  PotentialEngine(DynamicGraph&& graph, bool resistive, double eps, bool grounded = false);
 
-  void set_demand(std::span<const Vertex> vertices, std::span<const double> currents);
-  std::vector<double> demand();
-  std::vector<double> solve();  // with mean 0 in each component
+  void set_demand(std::span<const Vertex> vertices, std::span<const double> currents) override;
+  std::vector<double> solve() override;
+  double energy() override;
+  std::shared_ptr<double[]> solve_block(const Columns& currents, bool linear,
+                                        std::shared_ptr<double[]> room) override;
+  std::vector<double> inverse_block(std::span<const Vertex> vertices) override {
+    return inverse_block_by_solves(graph().n(), vertices);
+  }
 
  protected:
   void rebuild() override;
@@ -87,10 +92,14 @@ class PotentialEngine : public SolverEngine {
 
  private:
   void sort_out_demand();
+  void feed_ground(std::span<double> currents) const;
+  void centre(std::span<double> values) const;
+  void level(std::span<const double> currents, std::span<double> potentials) const;
   void check_balance(Vertex v) const;
   const std::vector<double>& potentials();
   void outdate() { sorted_out_ = solved_ = false; }
 
+  bool grounded_;
   bool sorted_out_ = false, solved_ = false;
   std::vector<double> demand_, balanced_, potentials_;
   std::vector<Vertex> vertex_to_root_;

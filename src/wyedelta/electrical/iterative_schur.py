@@ -102,8 +102,7 @@ def _through_interior(interior: Any, coupling: Any) -> tuple[Reals, Any]:
     heads = np.concatenate([inside.col, np.full(to_ground.nnz, ground)]).astype(np.int32)
     values, ids = np.concatenate([inside.data, to_ground.data]), np.arange(len(tails))
     store = _native.EdgeStore(ground + 1, False, tails, heads, values, ids.astype(np.int64))
-    solver = _native.IterativePotentials(store, False, 0.0)
-    solver.prepare()
+    solver = _native.Potentials(_native.IterativePotentials(store, False, 0.0))
     node_to_region = connected_components(interior, directed=False)[1]
     through, joined = np.zeros((count, count)), np.zeros((count, count), bool)
     for row in np.unique(to_ground.row).tolist():

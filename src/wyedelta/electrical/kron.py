@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from wyedelta import _native
+from wyedelta.electrical.carrying import Carrier
 from wyedelta.electrical.separator import electrical_rules, factor_error, sampling_accuracy
-from wyedelta.electrical.vertex_values import VertexValues, all_values, is_labelled, named_values
-from wyedelta.errors import InputError, WyeDeltaError
+from wyedelta.electrical.vertex_values import VertexValues
+from wyedelta.errors import WyeDeltaError
 from wyedelta.graph import Graph
 from wyedelta.graph.arrays import EdgeArrays, Edges, Indices, Reals
 from wyedelta.graph.graph import check_graph
@@ -25,7 +27,6 @@ from wyedelta.support.progress import Progress, takes_progress
 from wyedelta.verify.schur import check_schur_complement
 
 _ALWAYS_FITS = 2000  # Up to this many vertices and edges, asking for the free memory takes longer.
-_TRACE_OF_A_SHORT = 1e-125  # A short circuit is eliminated as a conductance of 1e150.
 
 
 class TerminalNetwork(NamedTuple):
@@ -134,9 +135,7 @@ class KronReduction(Reduction):
         With `graph`, they are the Ward equivalent. Currents into a component without a terminal
         reach no terminal, and vanish with it.
         """
-        given = all_values(self.original.arrays.labels, currents, "current")
-        folded: Any = np.bincount(self._terminal_to_kept, self._interior.call("fold", given))
-        return _like(currents, self.graph, folded)
+        return self._carrier().fold(partial(self._interior.call, "fold"), currents)
 
     def extend(self, potentials: VertexValues, currents: VertexValues | None = None) -> Any:
         """The potential of each vertex of `original`, given that of each vertex of `graph`.
@@ -144,16 +143,12 @@ class KronReduction(Reduction):
         `currents` flow into the eliminated vertices; those at terminals are ignored. A vertex in a
         component without a terminal gets NaN.
         """
-        kept = self.graph.arrays.labels
-        indices, values = named_values(kept, potentials, "potential")
-        if len(indices) < len(kept):
-            missing = kept[int(np.setdiff1d(np.arange(len(kept)), indices)[0])]
-            raise InputError(f"Terminal {missing!r} has no potential. Give one for each terminal.")
-        at_terminals = values[np.argsort(indices)][self._terminal_to_kept]
-        given = all_values(
-            self.original.arrays.labels, {} if currents is None else currents, "current"
+        return self._carrier().extend(partial(self._interior.call, "extend"), potentials, currents)
+
+    def _carrier(self) -> Carrier:
+        return Carrier(
+            self.original.arrays.labels, self.graph.arrays.labels, self._terminal_to_kept
         )
-        return _like(potentials, self.original, self._interior.call("extend", at_terminals, given))
 
     def verify(self) -> float:
         """Compares energies in `graph` with those in `original`, found by an independent solver.
@@ -165,11 +160,6 @@ class KronReduction(Reduction):
         return check_schur_complement(
             self.original, self.terminals, self.graph, self.merged, self.eps or 0.0
         )
-
-
-def _like(given: VertexValues, graph: Graph, values: Reals) -> Any:
-    values[np.abs(values) < _TRACE_OF_A_SHORT] = 0
-    return dict(zip(graph.vertices, values.tolist(), strict=True)) if is_labelled(given) else values
 
 
 def _sample(graph: Graph, terminals: Indices, eps: float, seed: int) -> TerminalNetwork:

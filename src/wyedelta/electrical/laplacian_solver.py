@@ -2,23 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from typing import Any, TypeAlias
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, Self
 
 import numpy as np
 
 from wyedelta import _native
 from wyedelta.electrical.choice import choose_method
-from wyedelta.electrical.iterative import check_room, iteration_error
-from wyedelta.electrical.methods import ElectricalStructure, Method, Request
-from wyedelta.electrical.separator import (
-    factor_error,
-    factor_options,
+from wyedelta.electrical.dominant import network_of
+from wyedelta.electrical.iterative import iteration_error
+from wyedelta.electrical.methods import Boundary, ElectricalStructure, Request
+from wyedelta.electrical.separator import factor_error
+from wyedelta.electrical.solver_methods import METHODS, SolverMethod
+from wyedelta.electrical.vertex_values import (
+    VertexValues,
+    all_values,
+    is_labelled,
+    named_values,
+    value_columns,
 )
-from wyedelta.electrical.vertex_values import VertexValues, all_values, named_values
-from wyedelta.electrical.walks import walk_error, walk_plan, walk_state
+from wyedelta.electrical.walks import walk_error
 from wyedelta.errors import (
     InputError,
+    InputTypeError,
     MissingEdgeError,
     UnsupportedError,
     WyeDeltaError,
@@ -29,48 +35,24 @@ from wyedelta.graph.labels import Label
 from wyedelta.graph.weights import RESISTIVE
 from wyedelta.structure.dynamic import PairStructure, State
 from wyedelta.structure.snapshot import stored_array
-
-# An engine has set_demand and solve, and refuses with "unbalanced" and "disconnected".
-_Engine: TypeAlias = _native.SeparatorSolver | _native.IterativePotentials
-
-
-def _separator(store: _native.EdgeStore, request: Request) -> _Engine:
-    options = factor_options(request.graph, request.meaning)
-    return _native.SeparatorSolver(store, options, request.order, request.demand)
+from wyedelta.support.memory import check_memory
+from wyedelta.support.progress import Progress, takes_progress
 
 
-def _iterative(store: _native.EdgeStore, request: Request) -> _Engine:
-    check_room(request.graph)
-    engine = _native.IterativePotentials(store, request.meaning in RESISTIVE, request.eps or 0.0)
-    engine.set_demand(np.arange(request.graph.n, dtype=np.int32), request.demand)
-    return engine
-
-
-def _walks(store: _native.EdgeStore, request: Request) -> _Engine:
-    graph, meaning, eps, seed, _, state, _, demand = request
-    assert eps is not None
-    plan = walk_plan(graph, "potentials", eps, seed, state)
-    engine = _native.WalkPotentials(store, plan, meaning in RESISTIVE, eps)
-    engine.set_demand(np.arange(graph.n, dtype=np.int32), demand)
-    return engine
-
-
-_METHODS = {
-    "separator": Method(_separator, takes_negative=True),
-    "walks": Method(_walks, needs_eps=True),
-    "iterative": Method(_iterative),
-}
-
-
-class LaplacianSolver(ElectricalStructure[_Engine], PairStructure[_Engine]):
+class LaplacianSolver(ElectricalStructure[SolverMethod], PairStructure[_native.Engine]):
     """The solution of L x = demand, under all updates of the graph and of the demand.
 
     Takes undirected multigraphs with weights as for `Resistance`. `demand` maps vertices to the
     currents injected there, or lists one for each vertex. `query(s, t)` is the potential of `s`
     minus that of `t`; the two must lie in one component.
 
-    Within a component the currents must add up to 0, to a billionth of their absolute sum. An
-    update may break that: the error comes only with a question about that component.
+    `fixed` maps vertices to potentials. They take whatever current keeps them there, so currents
+    into them are ignored. In every other component the currents must add up to 0, to a billionth of
+    their absolute sum, and potentials have mean 0. An update may break the balance: the error comes
+    only with a question about that component.
+
+    `order` is an order of elimination, such as `order` of a solver for a graph with the same edges.
+    It spares finding one, which is most of the set-up, and makes `auto` eliminate.
 
     `method="separator"` keeps the exact factor of `Resistance`, and at each node of its tree the
     demand after forward substitution. An update, a changed current and a query each cost a few root
@@ -100,28 +82,101 @@ class LaplacianSolver(ElectricalStructure[_Engine], PairStructure[_Engine]):
     1.0
     """
 
-    _METHODS = _METHODS
+    _METHODS = METHODS
 
+    @takes_progress
     def __init__(
         self,
         g: Graph,
-        demand: VertexValues,
+        demand: VertexValues | None = None,
         method: str = "auto",
         eps: float | None = None,
         *,
+        fixed: Mapping[Any, float] | None = None,
+        order: Iterable[Label] | None = None,
         seed: int | None = None,
+        progress: Progress | None = None,
     ) -> None:
-        request = self._request("LaplacianSolver", g, method, eps, seed)
+        request = self._request("LaplacianSolver", g, method, eps, seed, order)
+        boundary = Boundary()
         if self._stored:
             demand = stored_array(request.state, "demand", np.float64, g.n)
-        self._demand = all_values(g.arrays.labels, demand, "current")  # 0 beyond its end
+            boundary = _stored_boundary(g, request.state)
+        elif fixed is not None:
+            if not is_labelled(fixed):
+                raise InputTypeError(
+                    f"fixed must map vertices to potentials, and is a {type(fixed).__name__}. To "
+                    "ground some vertices, write dict.fromkeys(vertices, 0.0)."
+                )
+            boundary = Boundary(*named_values(g.arrays.labels, fixed, "potential"))
+        self._set_up(request._replace(boundary=boundary), demand, method)
+
+    @classmethod
+    @takes_progress
+    def from_matrix(
+        cls,
+        A: Any,
+        demand: VertexValues | None = None,
+        method: str = "auto",
+        eps: float | None = None,
+        *,
+        order: Iterable[int] | None = None,
+        progress: Progress | None = None,
+    ) -> Self:
+        """A solver whose `solve(B)` is A⁻¹B, for a symmetric, diagonally dominant matrix.
+
+        The vertices are the row numbers, and each entry above the diagonal is an edge of weight
+        -A[i, j]. What the diagonal has beyond the rest of its row is a conductance to ground that
+        updates leave alone. So an edge of weight w stands for -w at (i, j) and (j, i) and for |w|
+        on both diagonal entries, and the matrix stays dominant whatever changes. Positive entries
+        off the diagonal make the graph signed, and double the system that is solved.
+
+        Where the matrix is singular, as a Laplacian is, each column must balance, and the result is
+        the pseudo-inverse's.
+
+        >>> import wyedelta as wd
+        >>> solver = wd.LaplacianSolver.from_matrix([[2.0, -1.0], [-1.0, 2.0]])
+        >>> solver.solve([3.0, 0.0]).round(9).tolist()
+        [2.0, 1.0]
+        """
+        graph, boundary = network_of(A)
+        solver = cls.__new__(cls)
+        request = solver._request("LaplacianSolver", graph, method, eps, None, order)
+        solver._set_up(request._replace(boundary=boundary), demand, method)
+        return solver
+
+    def _set_up(self, request: Request, demand: VertexValues | None, method: str) -> None:
+        graph, self._boundary = request.graph, request.boundary
+        # The demand is 0 beyond its end.
+        self._demand = all_values(graph.arrays.labels, {} if demand is None else demand, "current")
         self._journals: list[dict[int, float]] = []  # old currents, per open what-if
         request = request._replace(demand=self._demand)
-        if method == "auto":
-            name, self._reason, order = choose_method(g, self._eps, one_demand=True)
-            self._start_chosen(name, order, request)
-        else:
+        if method != "auto":
             self._start_method(method, request)
+        elif len(request.order):
+            self._start_chosen("separator", None, request)
+        else:
+            if self._boundary.mirrored:
+                arrays = graph.arrays._replace(weights=np.abs(graph.arrays.weights))
+                graph = Graph(arrays, weights_are="conductance")
+            name, self._reason, order = choose_method(graph, self._eps, one_demand=True)
+            self._start_chosen(name, order, request)
+
+    @property
+    def order(self) -> np.ndarray:
+        """The vertices in an order of elimination, for the argument `order`.
+
+        It is an array of labels. A method that does not eliminate finds one now.
+        """
+        with self._explaining():
+            indices, n = self._algorithm.potentials.order(), self._engine.n
+            if not self._algorithm.exact:
+                ends = self._engine.edge_columns()[:2]
+                indices = _native.EliminationPattern(n, *ends).dissect()[1]
+            indices = np.append(indices, np.flatnonzero(np.bincount(indices, minlength=n) == 0))
+            if (numbers := self._labels.integers()) is not None:
+                return numbers[indices]
+            return np.fromiter(self._labels.take(indices), object)
 
     def set_demand(self, mapping: VertexValues) -> None:
         """Changes the currents injected at the vertices named. The others stay as they are."""
@@ -146,10 +201,73 @@ class LaplacianSolver(ElectricalStructure[_Engine], PairStructure[_Engine]):
             n = self._engine.n
             return np.concatenate([self._demand[:n], np.zeros(max(0, n - len(self._demand)))])
 
-    def solve(self) -> Reals:
-        """All potentials, in the order of `graph().vertices`, with mean 0 in each component."""
+    @takes_progress
+    def solve(self, B: Any = None, *, progress: Progress | None = None) -> Reals:
+        """The potentials that each column of `B` causes, or without it the stored demand.
+
+        `B` has the shape (n,) or (n, k), with rows in the order of `graph().vertices`, and so has
+        the result. A mapping, a Series or a DataFrame names its vertices instead. The stored demand
+        is neither used nor changed. With `separator`, eight columns cost about two single ones, and
+        groups of eight run on all threads.
+
+        >>> import wyedelta as wd
+        >>> solver = wd.LaplacianSolver(wd.Graph([("a", "b"), ("b", "c")]), fixed={"a": 1.0})
+        >>> solver.solve([[0, 0], [0, 1], [0, 1]]).round(9).tolist()
+        [[1.0, 1.0], [1.0, 3.0], [1.0, 4.0]]
+        """
         with self._explaining():
-            return self._engine.solve()
+            return self._algorithm.potentials.solve() if B is None else self._block(B, False)
+
+    @takes_progress
+    def apply_inverse(self, B: Any, *, progress: Progress | None = None) -> Reals:
+        """The pseudo-inverse times `B`; with `fixed`, the inverse that is grounded there.
+
+        It is the linear part of `solve(B)`: fixed potentials count as 0, and what does not balance
+        is spread evenly over its component rather than refused.
+        """
+        with self._explaining():
+            return self._block(B, True)
+
+    def as_linear_operator(self) -> Any:
+        """`apply_inverse` as a SciPy `LinearOperator`, such as `M` of `cg` or `OPinv` of `eigsh`.
+
+        It follows later updates, for as long as the number of vertices stays the same.
+        """
+        from scipy.sparse.linalg import LinearOperator
+
+        n, product = self._engine.n, self.apply_inverse
+        return LinearOperator(
+            (n, n), matvec=product, rmatvec=product, matmat=product, rmatmat=product, dtype=float
+        )
+
+    @takes_progress
+    def inverse_block(
+        self, vertices: Iterable[Label], *, progress: Progress | None = None
+    ) -> Reals:
+        """The rows and columns of `apply_inverse`'s matrix for some vertices, in their order.
+
+        With `separator` only their root paths are read, after one solve that lasts until the next
+        update. The other methods solve once for each vertex.
+        """
+        with self._explaining():
+            indices = self._labels.indices(vertices)
+            k = len(indices)
+            check_memory(8 * k * k, f"The block of {k:,} vertices", "Name fewer vertices.")
+            return self._algorithm.potentials.inverse_block(indices).reshape(k, k)
+
+    def energy(self) -> float:
+        """`demand() @ solve()`: the power that the stored demand puts into the network.
+
+        With `separator` it costs the root paths of the updates since the last call. It costs a
+        solve with the other methods, and where a fixed potential is not 0.
+        """
+        with self._explaining():
+            return self._algorithm.potentials.energy()
+
+    def components(self) -> Indices:
+        """Each vertex's component under the edges that conduct, numbered by first vertex."""
+        with self._explaining():
+            return self._algorithm.potentials.components(self._meaning in RESISTIVE)
 
     def current(self, u: Label, v: Label, *, edge: int | None = None) -> float:
         """The current from `u` to `v` through all the edges between them, or the one with that id.
@@ -184,29 +302,60 @@ class LaplacianSolver(ElectricalStructure[_Engine], PairStructure[_Engine]):
 
     def _inject(self, indices: Indices, currents: Reals) -> None:
         self._demand[indices] = currents
-        self._engine.set_demand(indices, currents)
+        self._algorithm.potentials.set_demand(indices, currents)
 
-    def _options(self) -> dict[str, Any]:
-        return {"demand": {}, "method": self.method, "eps": self._eps, "seed": self._seed}
+    def _block(self, given: Any, linear: bool) -> Reals:
+        currents = value_columns(self._labels, given, "current")
+        block = currents if currents.ndim == 2 else currents[:, None]
+        what = f"The potentials of {block.shape[1]:,} columns"
+        check_memory(block.nbytes * (1 + self._boundary.mirrored), what, "Solve fewer at a time.")
+        if not block.size:
+            return np.zeros(currents.shape)
+        try:
+            return self._algorithm.potentials.solve_block(block, linear).reshape(currents.shape)
+        except _native.Refusal as refusal:
+            if refusal.args[0] != "bad_current":
+                raise
+            column = int(refusal.args[1][0])
+        values = block[:, column].copy()
+        values[self._boundary.fixed] = 0
+        row = int((np.abs(values) <= 1e100).argmin())
+        raise InputError(
+            f"Column {column} has the current {values[row]} at vertex {self._labels[row]!r}. Give "
+            "finite real numbers within ±1e+100."
+        )
+
+    def _lend_factor(self, work: Callable[[_native.Potentials], None]) -> None:
+        """What `with_factor` in `cpp/bindings/factor.hpp` calls."""
+        with self._explaining():
+            work(self._algorithm.potentials)
 
     def _state(self) -> State:
-        if isinstance(self._engine, _native.SeparatorSolver):
-            return {"demand": self.demand(), "order": self._engine.order()}
-        if isinstance(self._engine, _native.WalkPotentials):
-            return {"demand": self.demand(), **walk_state(self._engine)}
-        return {"demand": self.demand()}
-
-    def _notes(self) -> list[str]:
-        exact = isinstance(self._engine, _native.SeparatorSolver)
-        accuracy = "exact" if exact else f"within {max(self._eps or 0, 1e-10):g}"
-        return [self._with_reason(accuracy)]
+        state = {"demand": self.demand(), **super()._state()}
+        if self._boundary:
+            fixed, potentials, to_ground, _ = self._boundary
+            state |= {"fixed": fixed, "fixed_potentials": potentials, "to_ground": to_ground}
+        return state
 
     def _explain(self, reason: str, details: list[float], entry: Sequence[Any]) -> WyeDeltaError:
         if reason == "unbalanced":
+            what, remedy = "The demand", "Balance them with set_demand"
+            if len(details) > 2:
+                what, remedy = f"Column {int(details[2])}", "Balance them, fix a potential there"
             return InputError(
-                f"The demand does not balance in the component of vertex "
+                f"{what} does not balance in the component of vertex "
                 f"{self._labels[int(details[0])]!r}: its currents add up to {details[1]:.6g}, not "
-                "0. Balance them with set_demand, or connect the component to another."
+                f"0. {remedy}, or connect the component to another."
+            )
+        if reason == "shorted_potentials":
+            s, t = (self._labels[int(index)] for index in details)
+            return InputError(
+                f"Short circuits join {s!r} and {t!r}, which are fixed at different potentials, so "
+                "the current has no limit. Give an edge between them some resistance."
+            )
+        if reason == "no_factor":
+            return UnsupportedError(
+                'This needs the factor of a solver with method="separator", and without fixed.'
             )
         if reason == "disconnected":
             s, t = (self._labels[int(index)] for index in details)
@@ -217,3 +366,16 @@ class LaplacianSolver(ElectricalStructure[_Engine], PairStructure[_Engine]):
         error = factor_error(reason, details, self._labels, 'Use method="iterative".')
         error = error or iteration_error(reason) or walk_error(reason, details)
         return error or super()._explain(reason, details, entry)
+
+
+def _stored_boundary(graph: Graph, state: State) -> Boundary:
+    if "fixed" not in state:
+        return Boundary()
+    fixed = stored_array(state, "fixed", np.int32, within=range(graph.n))
+    stored = stored_array(state, "fixed_potentials", np.float64, len(fixed))
+    named = dict(zip(graph.arrays.labels.take(fixed), stored.tolist(), strict=True))
+    to_ground = stored_array(state, "to_ground", np.float64)
+    if len(to_ground) > graph.n or not ((to_ground >= 0) & (to_ground <= 1e100)).all():
+        raise InputError("The conductances to ground are damaged.")
+    mirrored = graph.signed and len(to_ground) > 0
+    return Boundary(*named_values(graph.arrays.labels, named, "potential"), to_ground, mirrored)

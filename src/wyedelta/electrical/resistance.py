@@ -2,70 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from typing import Any, TypeAlias
+from typing import Any, cast
 
 import numpy as np
 
 from wyedelta import _native
 from wyedelta.electrical.choice import choose_method, elimination_pays_for_edges
-from wyedelta.electrical.iterative import check_room, iteration_error
-from wyedelta.electrical.methods import ElectricalStructure, Method, Request
-from wyedelta.electrical.separator import factor_error, factor_options, sampling_accuracy
-from wyedelta.electrical.walks import walk_error, walk_plan, walk_state
+from wyedelta.electrical.gradient import Network, gradient_of
+from wyedelta.electrical.iterative import iteration_error
+from wyedelta.electrical.methods import ElectricalStructure, Request
+from wyedelta.electrical.resistance_methods import METHODS, Local, ResistanceMethod
+from wyedelta.electrical.separator import factor_error
+from wyedelta.electrical.walks import walk_error
 from wyedelta.errors import TooLargeError, UnsupportedError, WyeDeltaError
 from wyedelta.graph import Graph
 from wyedelta.graph.arrays import Indices, Reals
 from wyedelta.graph.labels import Label
 from wyedelta.graph.weights import RESISTIVE
-from wyedelta.structure.dynamic import PairStructure, State
+from wyedelta.structure.dynamic import PairStructure
 from wyedelta.structure.snapshot import stored_array
-from wyedelta.support.machine import memory_budget
-
-_Engine: TypeAlias = (
-    _native.SeparatorResistance | _native.SampledSeparator | _native.IterativeResistance
-)
+from wyedelta.support.memory import check_memory
+from wyedelta.support.progress import Progress, takes_progress
 
 
-def _separator(store: _native.EdgeStore, request: Request) -> _Engine:
-    if request.eps is not None and not request.graph.signed:
-        # A resistance is the inverse of a conductance, which may be too low by this share.
-        accuracy = sampling_accuracy(request.eps / (1 + request.eps), request.seed)
-        resistive = request.meaning in RESISTIVE
-        return _native.SampledSeparator(
-            store, resistive, accuracy, request.order, request.terminals
-        )
-    options = factor_options(request.graph, request.meaning)
-    return _native.SeparatorResistance(store, options, request.order)
-
-
-def _certified(
-    engine: type[_native.IterativeResistance],
-) -> Callable[[_native.EdgeStore, Request], _Engine]:
-    def make(store: _native.EdgeStore, request: Request) -> _Engine:
-        check_room(request.graph)
-        return engine(store, request.meaning in RESISTIVE, request.eps or 0.0, request.seed)
-
-    return make
-
-
-def _walks(store: _native.EdgeStore, request: Request) -> _Engine:
-    graph, meaning, eps, seed, _, state, _, _ = request
-    assert eps is not None
-    plan = walk_plan(graph, "one form", eps, seed, state)
-    return _native.WalkResistance(store, plan, meaning in RESISTIVE, eps, seed)
-
-
-_METHODS = {
-    "separator": Method(_separator, takes_negative=True),
-    "walks": Method(_walks, needs_eps=True),
-    "local": Method(_certified(_native.LocalResistance), needs_eps=True),
-    "iterative": Method(_certified(_native.IterativeResistance)),
-}
-
-
-class Resistance(ElectricalStructure[_Engine], PairStructure[_Engine]):
+class Resistance(ElectricalStructure[ResistanceMethod], PairStructure[_native.Engine]):
     """Effective resistances between any two vertices, under all updates.
 
     Takes undirected multigraphs. A length counts as a resistance and a capacity as a conductance.
@@ -80,10 +42,10 @@ class Resistance(ElectricalStructure[_Engine], PairStructure[_Engine]):
     and power networks. New edges widen the paths until a subtree is rebuilt, so their cost is
     amortized, not worst-case.
 
-    With `eps` it is chapter 2 as published, described at `SchurComplement`: each answer is within
-    `eps` with high probability, if the updates do not depend on earlier answers. That takes less
-    memory than exact factors but far more time, so `auto` never picks it. A signed graph stays
-    exact.
+    `method="sampled"` is chapter 2 as published, described at `SchurComplement`: each answer is
+    within `eps` with high probability, if the updates do not depend on earlier answers. That takes
+    less memory than exact factors but far more time, so `auto` never picks it. `"separator"` with
+    `eps` is the same, but leaves a signed graph exact.
 
     `method="iterative"` runs preconditioned conjugate gradients for each query, in memory linear
     in the graph. `method="local"` first spreads current around the two vertices alone, which is
@@ -98,7 +60,8 @@ class Resistance(ElectricalStructure[_Engine], PairStructure[_Engine]):
     covers all at once, with a further factor of log n in the walks. `auto` never picks it.
 
     `method="auto"` predicts which is cheapest for set-up and 1,000 steps and fits in memory, and
-    `repr` says why. It never approximates without `eps`. `seed` serves all sampling.
+    `repr` says why. It never approximates without `eps`. `seed` serves all sampling, and `order` is
+    as for `LaplacianSolver`.
 
     >>> import wyedelta as wd
     >>> r = wd.Resistance(wd.Graph([("a", "b", 10.0), ("b", "c", 5.0)], weights_are="resistance"))
@@ -111,18 +74,23 @@ class Resistance(ElectricalStructure[_Engine], PairStructure[_Engine]):
     15.0
     """
 
-    _METHODS = _METHODS
+    _METHODS = METHODS
 
+    @takes_progress
     def __init__(
         self,
         g: Graph,
         method: str = "auto",
         eps: float | None = None,
         *,
+        order: Iterable[Label] | None = None,
         seed: int | None = None,
+        progress: Progress | None = None,
     ) -> None:
-        request = self._request("Resistance", g, method, eps, seed)
-        if method == "auto":
+        request = self._request("Resistance", g, method, eps, seed, order)
+        if method == "auto" and len(request.order):
+            self._start_chosen("separator", None, request)
+        elif method == "auto":
             self._start_cheapest(request)
         else:
             self._start_method(method, request)
@@ -135,8 +103,7 @@ class Resistance(ElectricalStructure[_Engine], PairStructure[_Engine]):
     def _start_cheapest(self, request: Request) -> None:
         def local_share(sources: Indices, targets: Indices) -> float:
             self._start_method("local", request)  # It stays, if it wins.
-            assert isinstance(self._engine, _native.LocalResistance)
-            return self._engine.local_share(sources, targets)
+            return cast(Local, self._algorithm).engine.local_share(sources, targets)
 
         self._method = "auto"
         name, self._reason, order = choose_method(request.graph, request.eps, local_share)
@@ -150,10 +117,7 @@ class Resistance(ElectricalStructure[_Engine], PairStructure[_Engine]):
         hold with high probability, and are the widest that `eps` allows.
         """
         with self._explaining("?", s, t):
-            if isinstance(self._engine, _native.IterativeResistance) and self.method != "walks":
-                return self._engine.bounds(self._index(s), self._index(t))
-            value, eps = self.query(s, t), self._eps_in_use() or 0.0
-            return value / (1 + eps), value / (1 - eps)
+            return self._algorithm.bounds(self._index(s), self._index(t))
 
     def watch(self, s: Label, t: Label) -> None:
         """Keeps one pair's answer current, so that `query(s, t)` takes constant time.
@@ -169,18 +133,74 @@ class Resistance(ElectricalStructure[_Engine], PairStructure[_Engine]):
         with self._explaining():
             self._watcher().unwatch(self._index(s), self._index(t))
 
-    def matrix(self, vertices: Iterable[Label]) -> Reals:
-        """The resistances between all pairs of `vertices`, as a square array in their order."""
-        with self._explaining():
-            indices = self._labels.indices(vertices)
-            if (size := 8 * len(indices) ** 2) > 1e8 and size > memory_budget():
-                raise TooLargeError(
-                    f"The matrix of {len(indices):,} vertices takes {size / 1e9:.3g} GB, more than "
-                    "is free. Name fewer vertices, or use query_many."
-                )
-            return self._in_bulk().matrix(indices).reshape(len(indices), len(indices))
+    @takes_progress
+    def query_from(self, s: Label, *, progress: Progress | None = None) -> Reals:
+        """The resistance from `s` to every vertex, in the order of `graph().vertices`.
 
-    def edge_resistances(self) -> Reals:
+        The exact method makes one solve, and finds the diagonal of the inverse once after each
+        update, at the cost of a few factorisations. The others ask for each vertex.
+        """
+        with self._explaining():
+            targets = np.arange(self._engine.n, dtype=np.int32)
+            return self._in_bulk().query_from(self._index(s), targets)
+
+    @takes_progress
+    def matrix(
+        self,
+        vertices: Iterable[Label],
+        targets: Iterable[Label] | None = None,
+        *,
+        progress: Progress | None = None,
+    ) -> Reals:
+        """The resistances from `vertices` to `targets`, or without those to each other.
+
+        There is a row for each of `vertices`, in their order. The exact method reads only their
+        root paths, on all threads.
+        """
+        with self._explaining():
+            rows = self._labels.indices(vertices)
+            columns = rows if targets is None else self._labels.indices(targets)
+            check_memory(
+                8 * len(rows) * len(columns),
+                f"The matrix of {len(rows):,} by {len(columns):,} vertices",
+                "Ask for fewer rows at a time, or use query_many.",
+            )
+            return self._in_bulk().matrix(rows, columns)
+
+    @takes_progress
+    def gradient(
+        self,
+        sources: Iterable[Label],
+        targets: Iterable[Label],
+        coefficients: Any = None,
+        *,
+        progress: Progress | None = None,
+    ) -> Reals:
+        """The derivative of Σ cᵢ R(sᵢ, tᵢ) by each weight, in the order of `graph().edges()`.
+
+        A weight has the graph's own meaning, so more conductance lowers the sum and more resistance
+        raises it. Coefficients are 1 unless given. It costs a solve for each pair, or for each of
+        their vertices if those are fewer. It is at full precision whatever the method. At a short
+        circuit it is the derivative from above.
+
+        >>> import wyedelta as wd
+        >>> g = wd.Graph([("a", "b", 1.0), ("a", "b", 3.0)], weights_are="resistance")
+        >>> wd.Resistance(g).gradient(["a"], ["b"]).round(9).tolist()
+        [0.5625, 0.0625]
+        """
+        with self._explaining():
+            ends = self._labels.indices(sources), self._labels.indices(targets)
+            network = Network(
+                self._engine,
+                self._algorithm.factor,
+                self._labels,
+                self._meaning in RESISTIVE,
+                self._signed,
+            )
+            return gradient_of(network, *ends, coefficients)
+
+    @takes_progress
+    def edge_resistances(self, *, progress: Progress | None = None) -> Reals:
         """The resistance between the ends of each edge, in the order of `graph().edges()`.
 
         The separator method finds them all by selected inversion. With `eps`, the other methods
@@ -216,44 +236,21 @@ class Resistance(ElectricalStructure[_Engine], PairStructure[_Engine]):
                 )
             return self._eliminated().log_spanning_trees()
 
-    def _eps_in_use(self) -> float | None:
-        return None if isinstance(self._engine, _native.SeparatorResistance) else self._eps
-
-    def _in_bulk(self) -> _native.SeparatorResistance | _native.IterativeResistance:
-        """The sampled tree answers pair by pair, so for many answers it starts from the graph."""
-        if isinstance(self._engine, _native.SampledSeparator):
-            return Resistance(self.graph(), eps=self._eps, seed=self._seed)._in_bulk()
-        return self._engine
+    def _in_bulk(self) -> ResistanceMethod:
+        if self._algorithm.in_bulk:
+            return self._algorithm
+        return Resistance(self.graph(), eps=self._eps, seed=self._seed)._algorithm
 
     def _eliminated(self) -> _native.SeparatorResistance:
-        if isinstance(self._engine, _native.SeparatorResistance):
-            return self._engine
-        return Resistance(self.graph(), "separator")._eliminated()
+        return self._algorithm.factor or Resistance(self.graph(), "separator")._eliminated()
 
     def _watcher(self) -> _native.SeparatorResistance:
-        if not isinstance(self._engine, _native.SeparatorResistance):
+        if not self._algorithm.factor:
             raise UnsupportedError(
                 f'Pairs cannot be watched with method="{self.method}" and eps={self._eps}. '
                 'Use method="separator" without eps, or call query when the answer is needed.'
             )
-        return self._engine
-
-    def _options(self) -> dict[str, Any]:
-        return {"method": self.method, "eps": self._eps_in_use(), "seed": self._seed}
-
-    def _state(self) -> State:
-        if isinstance(self._engine, _native.WalkResistance):
-            return walk_state(self._engine)
-        if isinstance(self._engine, _native.SampledSeparator):
-            return {"order": self._engine.order()}
-        if not isinstance(self._engine, _native.SeparatorResistance):
-            return {}
-        return {"order": self._engine.order(), "watched": self._engine.watched()}
-
-    def _notes(self) -> list[str]:
-        exact = isinstance(self._engine, _native.SeparatorResistance)
-        accuracy = "exact" if exact else f"within {max(self._eps or 0, 1e-10):g}"
-        return [self._with_reason(accuracy)]
+        return self._algorithm.factor
 
     def _explain(self, reason: str, details: list[float], entry: Sequence[Any]) -> WyeDeltaError:
         error = factor_error(reason, details, self._labels) or iteration_error(reason)

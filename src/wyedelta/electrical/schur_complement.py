@@ -4,81 +4,46 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
-from wyedelta import _native
+from wyedelta.electrical.carrying import Carrier
 from wyedelta.electrical.choice import choose_reduction
 from wyedelta.electrical.iterative import iteration_error
-from wyedelta.electrical.iterative_schur import IterativeSchur
-from wyedelta.electrical.kron import TerminalNetwork
-from wyedelta.electrical.methods import ElectricalStructure, Method, Request
+from wyedelta.electrical.kron import TerminalNetwork, kron_reduce
+from wyedelta.electrical.methods import ElectricalStructure, Request
+from wyedelta.electrical.schur_methods import METHODS, SchurMethod
 from wyedelta.electrical.separator import (
     factor_error,
-    factor_options,
-    sampling_accuracy,
 )
-from wyedelta.electrical.walks import WalkSchur, walk_error, walk_plan, walk_state
+from wyedelta.electrical.vertex_values import VertexValues
+from wyedelta.electrical.walks import walk_error
 from wyedelta.errors import TooLargeError, WyeDeltaError
 from wyedelta.graph import Graph
-from wyedelta.graph.labels import Label
+from wyedelta.graph.labels import Label, Labels
 from wyedelta.graph.weights import RESISTIVE
-from wyedelta.structure.dynamic import State
 from wyedelta.support.progress import Progress, takes_progress
 
-# An engine has add_terminal, keep_terminals, terminals, and reduced for `TerminalNetwork.of`.
-_Engine: TypeAlias = _native.SeparatorSchur | _native.SampledSeparator | WalkSchur | IterativeSchur
 
-
-def _separator(store: _native.EdgeStore, request: Request) -> _Engine:
-    if request.eps is not None and not request.graph.signed:
-        resistive, accuracy = (
-            request.meaning in RESISTIVE,
-            sampling_accuracy(request.eps, request.seed),
-        )
-        return _native.SampledSeparator(
-            store, resistive, accuracy, request.order, request.terminals
-        )
-    options = factor_options(request.graph, request.meaning)
-    return _native.SeparatorSchur(store, options, request.order, request.terminals)
-
-
-def _walks(store: _native.EdgeStore, request: Request) -> _Engine:
-    graph, meaning, eps, seed, _, state, terminals, _ = request
-    assert eps is not None
-    plan = walk_plan(graph, "every form", eps, seed, state, terminals)
-    return WalkSchur(store, plan, meaning in RESISTIVE, eps, seed)
-
-
-def _iterative(store: _native.EdgeStore, request: Request) -> _Engine:
-    return IterativeSchur(store, request.graph, request.meaning, request.terminals)
-
-
-_METHODS = {
-    "separator": Method(_separator, takes_negative=True),
-    "walks": Method(_walks, needs_eps=True),
-    "iterative": Method(_iterative),
-}
-
-
-class SchurComplement(ElectricalStructure[_Engine]):
+class SchurComplement(ElectricalStructure[SchurMethod]):
     """The Kron reduction of a network onto terminals, under all updates and new terminals.
 
     Takes undirected multigraphs with weights as for `Resistance`; `reduced()` is as the graph of
     `kron_reduce`. The terminals may be none at first.
+    `order` is as for `LaplacianSolver`.
 
     `method="separator"` is chapter 2's separator tree. An update marks one or two root paths, and
     `reduced()` recomputes the marked nodes from their children, so errors never build up. Without
     `eps` each node is an exact dense factor: deterministic, but a path costs O(n^1.5) arithmetic
     with √n-separators where the theorem has Õ(√n/ε²), and k terminals take k² memory.
 
-    With `eps` each node keeps a sparse approximate Schur complement, as published, and a path costs
-    Õ(√n/ε²). Every quadratic form is then within 1 ± eps with high probability, if the updates do
-    not depend on earlier results. Two guarantees of the theorem are lost. The sample sizes are
-    those of `kron_reduce`, not divided by the depth of the tree, so the probability is measured
-    rather than proved. And subtrees are rebuilt when new edges have widened them, so that cost is
-    amortized, not worst-case. A signed graph stays exact.
+    With `eps`, or as `method="sampled"`, each node keeps a sparse approximate Schur complement, as
+    published, and a path costs Õ(√n/ε²). Every quadratic form is then within 1 ± eps with high
+    probability, if the updates do not depend on earlier results. Two guarantees of the theorem are
+    lost. The sample sizes are those of `kron_reduce`, not divided by the depth of the tree, so the
+    probability is measured rather than proved. And subtrees are rebuilt when new edges have widened
+    them, so that cost is amortized, not worst-case. A signed graph stays exact.
 
     `method="walks"` is chapter 3, and needs no separators. It extends each edge by random walks to
     the terminals and to auxiliary ones, a tenth of the vertices. An update makes its two ends
@@ -106,7 +71,7 @@ class SchurComplement(ElectricalStructure[_Engine]):
     [('a', 'b', 0.75)]
     """
 
-    _METHODS = _METHODS
+    _METHODS = METHODS
 
     @takes_progress
     def __init__(
@@ -116,10 +81,11 @@ class SchurComplement(ElectricalStructure[_Engine]):
         method: str = "auto",
         eps: float | None = None,
         *,
+        order: Iterable[Label] | None = None,
         seed: int | None = None,
         progress: Progress | None = None,
     ) -> None:
-        request = self._request("SchurComplement", g, method, eps, seed)
+        request = self._request("SchurComplement", g, method, eps, seed, order)
         distinct = dict.fromkeys(g.arrays.labels.indices(terminals).tolist())
         request = request._replace(terminals=np.array(list(distinct), np.int32))
         if method == "auto":
@@ -150,43 +116,63 @@ class SchurComplement(ElectricalStructure[_Engine]):
     def merged(self) -> dict[Any, Any]:
         """Terminals that a short circuit now joins to another, mapped to the one that stays."""
         with self._explaining():
-            return TerminalNetwork.of(self._engine.reduced()).merged(self._names())
+            return TerminalNetwork.of(self._algorithm.engine.reduced()).merged(self._names())
 
     def add_terminal(self, v: Label) -> None:
         """Makes a vertex of the graph a terminal, unless it is one already."""
         with self._explaining():
-            self._engine.add_terminal(self._index(v))
+            self._algorithm.engine.add_terminal(self._index(v))
 
     @takes_progress
     def reduced(self, *, progress: Progress | None = None) -> Graph:
         """The current Schur complement: a graph of conductances on the terminals."""
         with self._explaining():
-            network = TerminalNetwork.of(self._engine.reduced())
+            network = TerminalNetwork.of(self._algorithm.engine.reduced())
             return network.graph(self._names(), signed=self._signed)
 
-    def _bookmark(self) -> Callable[[], None]:
-        return partial(self._engine.keep_terminals, len(self._engine.terminals()))
+    def fold(self, currents: VertexValues) -> Any:
+        """The currents into `reduced()` that act as these currents into the whole graph do.
 
-    def _eps_in_use(self) -> float | None:
-        exact = isinstance(self._engine, _native.SeparatorSchur | IterativeSchur)
-        return None if exact else self._eps
+        This and `extend` are those of `kron_reduce`'s result, for the present graph, and exact.
+        The exact method makes half a solve or a whole one, and the others eliminate for each call.
+        """
+        with self._explaining():
+            if factor := self._algorithm.factor:
+                return self._carrier().fold(factor.fold, currents)
+            return kron_reduce(self.graph(), self.terminals).fold(currents)
+
+    def extend(self, potentials: VertexValues, currents: VertexValues | None = None) -> Any:
+        """The potential of every vertex, given that of each vertex of `reduced()`.
+
+        `currents` flow into the other vertices. One in a component without a terminal gets NaN.
+        """
+        with self._explaining():
+            if factor := self._algorithm.factor:
+                return self._carrier().extend(factor.extend, potentials, currents)
+            return kron_reduce(self.graph(), self.terminals).extend(potentials, currents)
+
+    def _carrier(self) -> Carrier:
+        names = self._names()
+        stands_for: Any = np.arange(len(names))
+        if self._meaning in RESISTIVE:  # Only then can there be short circuits.
+            stands_for = self._algorithm.engine.reduced()[0]
+        kept, terminal_to_kept = np.unique(stands_for, return_inverse=True)
+        labels = Labels([names[i] for i in kept.tolist()])
+        return Carrier(self._labels, labels, terminal_to_kept.astype(np.int32))
+
+    def _bookmark(self) -> Callable[[], None]:
+        return partial(
+            self._algorithm.engine.keep_terminals, len(self._algorithm.engine.terminals())
+        )
 
     def _names(self) -> list[Any]:
-        return self._labels.take(self._engine.terminals())
+        return self._labels.take(self._algorithm.engine.terminals())
 
     def _options(self) -> dict[str, Any]:
-        options = {"method": self.method, "eps": self._eps_in_use(), "seed": self._seed}
-        return {"terminals": self._names(), **options}
-
-    def _state(self) -> State:
-        if isinstance(self._engine, WalkSchur):
-            return walk_state(self._engine)
-        return {} if isinstance(self._engine, IterativeSchur) else {"order": self._engine.order()}
+        return {"terminals": self._names(), **super()._options()}
 
     def _notes(self) -> list[str]:
-        unsampled = "full precision" if self.method == "iterative" else "exact"
-        accuracy = f"within {eps:g}" if (eps := self._eps_in_use()) else unsampled
-        return [f"{len(self.terminals):,} terminals", self._with_reason(accuracy)]
+        return [f"{len(self.terminals):,} terminals", *super()._notes()]
 
     def _explain(self, reason: str, details: list[float], entry: Sequence[Any]) -> WyeDeltaError:
         remedy = 'Keep fewer terminals, use method="iterative", or give eps.'

@@ -2,24 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from wyedelta import _native
 from wyedelta.errors import (
+    InputError,
+    InputTypeError,
     NumericalError,
     TooLargeError,
     WyeDeltaError,
 )
 from wyedelta.graph import Graph
 from wyedelta.graph.arrays import Indices
-from wyedelta.graph.labels import Labels
+from wyedelta.graph.labels import Label, Labels
 from wyedelta.graph.weights import RESISTIVE, Meaning
 from wyedelta.structure.dynamic import State
 from wyedelta.structure.rules import Rules
 from wyedelta.structure.snapshot import stored_array
 from wyedelta.support.machine import memory_budget
+from wyedelta.support.words import counted
 
 
 def electrical_rules(*, negative: bool) -> Rules:
@@ -42,6 +45,27 @@ def stored_order(state: State, n: int) -> Indices:
     if "order" not in state:
         return np.empty(0, np.int32)
     return stored_array(state, "order", np.int32, within=range(n))
+
+
+def given_order(graph: Graph, order: Iterable[Label]) -> Indices:
+    """A user's elimination order, which lists labels or else positions in `graph.vertices`."""
+    if isinstance(order, str) or not isinstance(order, Iterable):
+        raise InputTypeError(
+            f"order={order!r} is no list of vertices. Give one, such as solver.order."
+        )
+    labels, listed = graph.arrays.labels, order if isinstance(order, np.ndarray) else list(order)
+    indices = labels.find_all(listed)
+    if (indices < 0).any():
+        indices = Labels(range(graph.n)).find_all(listed)
+        if (indices < 0).any():
+            labels.indices(listed)  # which names one that is unknown
+    if ((counts := np.bincount(indices, minlength=graph.n)) != 1).any():
+        wrong = int((counts != 1).argmax())
+        raise InputError(
+            f"The order names vertex {labels[wrong]!r} {counted(int(counts[wrong]), 'time')}. "
+            "It must name each once: take it from a solver of a graph with the same vertices."
+        )
+    return indices
 
 
 def factor_error(

@@ -56,6 +56,35 @@ def all_values(labels: Labels, values: VertexValues, what: str) -> Reals:
     return full
 
 
+def value_columns(labels: Labels, values: Any, what: str) -> Reals:
+    """A vector or a block with a row for each vertex. Its numbers are not checked or copied.
+
+    A mapping, a Series or a DataFrame names its vertices, and a sparse matrix is made dense.
+    """
+    if is_labelled(values) and getattr(values, "ndim", 1) == 1 and not hasattr(values, "toarray"):
+        return all_values(labels, values, what)
+    try:
+        block = np.asarray(values.toarray() if hasattr(values, "toarray") else values)
+    except ValueError:
+        block = np.empty((), object)
+    if block.dtype.kind not in "biuf" or block.ndim not in (1, 2):
+        raise InputTypeError(
+            f"Cannot read {what}s from {reprlib.repr(values)}. Give real numbers in an array of "
+            "shape (n,) or (n, k), with a row for each vertex."
+        )
+    if is_labelled(values) and hasattr(values, "index"):
+        rows = named_values(labels, values.iloc[:, :0].sum(axis=1), what)[0]
+        block, given = np.zeros((len(labels), block.shape[1])), block
+        block[rows] = given
+    if len(block) != len(labels):
+        turn = " Transpose it." * (block.shape[-1] == len(labels))
+        raise InputError(
+            f"The {what}s have shape {block.shape}, and there are {len(labels):,} vertices. Give a "
+            f"row for each, in the order of the graph's vertices.{turn}"
+        )
+    return np.require(block, np.float64, ["ALIGNED", "ENSUREARRAY"])
+
+
 def _real(value: Any) -> float:
     if isinstance(value, float):
         return value

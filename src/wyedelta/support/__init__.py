@@ -1,1 +1,19 @@
 """What every layer shares: progress, the memory budget, wording and checks of options."""
+
+from wyedelta.support.machine import memory_budget
+from wyedelta.support.memory import check_memory
+from wyedelta.support.options import check_choice, check_count, import_extra
+from wyedelta.support.progress import Progress, report, takes_progress
+from wyedelta.support.words import counted
+
+__all__ = [
+    "Progress",
+    "check_choice",
+    "check_count",
+    "check_memory",
+    "counted",
+    "import_extra",
+    "memory_budget",
+    "report",
+    "takes_progress",
+]

@@ -15,7 +15,7 @@ from wyedelta.applications.landscape.habitat import Difference, Habitat, as_arra
 from wyedelta.errors import InputError, TooLargeError, WeightError
 from wyedelta.graph import Integers, Reals
 from wyedelta.io import NODATA
-from wyedelta.support.options import check_choice
+from wyedelta.support import check_choice
 
 _KINDS = ("resistance", "conductance")
 _SIDES, _CORNERS = [(0, 1), (1, 0)], [(1, 1), (1, -1)]

@@ -4,15 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
-from wyedelta import _native
-from wyedelta.electrical.resistance import Resistance
-from wyedelta.electrical.schur_complement import SchurComplement
+from wyedelta import SchurComplement, _native
 from wyedelta.graph import EdgeArrays, Graph, Indices, Integers, Labels, Reals
-from wyedelta.support.machine import memory_budget
+from wyedelta.support import memory_budget
 
 _LARGEST_BASIS = 2e9  # bytes
 
@@ -30,7 +27,7 @@ class Circuit:
     heads: Indices
     conductances: Reals
     place_to_node: Indices = field(default_factory=_none)  # -1 for a barrier
-    order: Indices = field(default_factory=_none)  # of elimination; empty to have one found
+    order: Indices | None = None  # of elimination
 
     def graph(self) -> Graph:
         """The same edges between the vertices 0 to n - 1."""
@@ -83,35 +80,17 @@ def flattened(sets: Sequence[np.ndarray]) -> tuple[Integers, Integers]:
     return members, np.repeat(np.arange(len(sets)), [len(one) for one in sets])
 
 
-class Factored(Resistance):
-    """`Resistance` on a circuit, in the circuit's own order of elimination if it has one."""
-
-    def __init__(self, circuit: Circuit, method: str = "separator") -> None:
-        self._known_order = circuit.order
-        super().__init__(circuit.graph(), method)
-
-    def root_paths(self, nodes: Indices) -> Any:
-        """The panels of the factor above some nodes. See `cpp/electrical/exact/root_paths.hpp`."""
-        assert isinstance(self._engine, _native.SeparatorResistance)
-        with self._explaining():
-            return _native.root_paths(self._engine, nodes.astype(np.int32))
-
-
-class Reduced(SchurComplement):
+class Reduced:
     """A circuit's Schur complement, and the way back from its potentials to all the others."""
 
     def __init__(self, circuit: Circuit, terminals: Indices) -> None:
-        is_terminal = np.zeros(circuit.n, bool)
-        is_terminal[terminals] = True
-        self._known_order = circuit.order[~is_terminal[circuit.order]]
+        self._schur = SchurComplement(circuit.graph(), terminals, "separator", order=circuit.order)
         self._size, self._count = circuit.n, len(terminals)
         self._basis: Reals | None = None
-        super().__init__(circuit.graph(), terminals, "separator")
 
     def circuit(self) -> Circuit:
         """The small circuit. Its nodes are the positions of the terminals."""
-        with self._explaining():
-            _, tails, heads, conductances = self._exact().reduced()
+        _, tails, heads, conductances = self._schur.reduced().arrays
         order = np.arange(self._count, dtype=np.int32)
         return Circuit(self._count, tails, heads, conductances, order=order)
 
@@ -119,24 +98,18 @@ class Reduced(SchurComplement):
         """Prepares for many calls of `spread`: each is a combination of one solve per terminal."""
         size = 8 * self._count * self._size
         if calls > 2 * self._count and size < min(_LARGEST_BASIS, memory_budget() / 2):
-            self._basis = np.empty((self._count, self._size))
-            for row, unit in zip(self._basis, np.eye(self._count), strict=True):
-                row[:] = self.potentials_with(unit, np.empty(0))
+            basis = np.empty((self._count, self._size))
+            for row, unit in zip(basis, np.eye(self._count), strict=True):
+                row[:] = self.spread(unit)
+            self._basis = basis
 
     def spread(self, potentials: Reals) -> Reals:
         """Every node's potential, given the terminals'. It is 0 out of their reach."""
         if self._basis is not None:
             return potentials @ self._basis
-        return self.potentials_with(potentials, np.empty(0))
-
-    def potentials_with(self, potentials: Reals, currents: Reals) -> Reals:
-        """The same with currents into the other nodes, which must be within that reach."""
-        with self._explaining():
-            return self._exact().extend(potentials, currents)
-
-    def _exact(self) -> _native.SeparatorSchur:
-        assert isinstance(self._engine, _native.SeparatorSchur)
-        return self._engine
+        found: Reals = self._schur.extend(potentials)
+        found[np.isnan(found)] = 0
+        return found
 
 
 def grounded_potentials(circuit: Circuit, currents: Reals, to_ground: Reals) -> Reals:
@@ -153,9 +126,8 @@ def grounded_potentials(circuit: Circuit, currents: Reals, to_ground: Reals) -> 
         np.append(inner.tails, leaking),
         np.append(inner.heads, np.full_like(leaking, ground)),
         np.append(inner.conductances, to_ground[leaking]),
-        order=circuit.order,
+        order=None if circuit.order is None else np.append(circuit.order, np.int32(ground)),
     )
-    reduced = Reduced(whole, np.array([ground], np.int32))
-    reached = reduced.spread(np.ones(1)) > 0.5  # A raised ground raises exactly its component.
-    potentials = reduced.potentials_with(np.zeros(1), currents * reached[:ground])
-    return np.where(reached, potentials, np.nan)[node_to_node]
+    schur = SchurComplement(whole.graph(), [ground], "separator", order=whole.order)
+    potentials: Reals = schur.extend([0.0], np.append(currents, 0))
+    return potentials[node_to_node]

@@ -23,8 +23,7 @@ from wyedelta.applications.landscape.settings import read_settings
 from wyedelta.errors import InputError, UnsupportedError
 from wyedelta.graph import Graph, Reals
 from wyedelta.io import PathLike, Raster
-from wyedelta.support.progress import Progress, report
-from wyedelta.support.words import counted
+from wyedelta.support import Progress, counted, report
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -28,8 +28,7 @@ from wyedelta.applications.landscape.trials import (
 )
 from wyedelta.errors import InputError, WeightError
 from wyedelta.graph import Graph, Integers, Reals, as_weight
-from wyedelta.support.options import check_choice
-from wyedelta.support.progress import Progress, takes_progress
+from wyedelta.support import Progress, check_choice, takes_progress
 
 Pairs: TypeAlias = Iterable[tuple[Any, Any]] | None
 FOCAL_MODES = ("pairwise", "one-to-all", "all-to-one")

@@ -16,7 +16,7 @@ from wyedelta.applications.landscape.modes import Flow
 from wyedelta.errors import FileError
 from wyedelta.graph import Integers, Reals
 from wyedelta.io import PathLike, Raster, atomic_write, write_raster
-from wyedelta.support.options import import_extra
+from wyedelta.support import import_extra
 
 _DIGITS = 16  # enough for any id
 _NO_CURRENT = 1e-8  # as a share of the largest: such branches are not listed

@@ -22,8 +22,7 @@ from wyedelta.applications.landscape.trials import (
 from wyedelta.errors import InputError, InputTypeError, UnknownVertexError
 from wyedelta.graph import Graph, Reals
 from wyedelta.io import PathLike, write_report
-from wyedelta.support.progress import Progress, report, takes_progress
-from wyedelta.support.words import counted
+from wyedelta.support import Progress, counted, report, takes_progress
 
 Scenarios: TypeAlias = Mapping[Any, Mapping[Any, float]]
 _MOST_NOISE = 1e-6  # a pessimistic estimate of the relative error
@@ -174,9 +173,11 @@ class Forecaster:
         """The resistances without a change. None if rounding prevents it."""
         if any(len(group) > 1 for group in self._stage.groups):
             return self.after({})
-        result = np.full(self._focal.wanted.shape, np.inf)
         nodes, present = flattened(self._stage.groups)
-        result[np.ix_(present, present)] = self._updater.factor.matrix(nodes)
+        if (between := self._updater.resistances(nodes.astype(np.int32))) is None:
+            return None
+        result = np.full(self._focal.wanted.shape, np.inf)
+        result[np.ix_(present, present)] = between
         return self._focal.masked(result)
 
     def after(self, changes: Mapping[Any, float]) -> Reals | None:

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wyedelta import Resistance
 from wyedelta.applications.landscape.circuit import (
     Circuit,
-    Factored,
     Reduced,
     flattened,
     grounded_potentials,
@@ -137,8 +137,8 @@ def pair_resistances(circuit: Circuit, groups: Sequence[Indices], trials: Sequen
     if all(len(group) <= 1 for group in groups):
         nodes, present = flattened(groups)
         if len(nodes) > 1:
-            method = "separator" if len(circuit.order) else "auto"
-            result[np.ix_(present, present)] = Factored(circuit, method).matrix(nodes)
+            resistance = Resistance(circuit.graph(), order=circuit.order)
+            result[np.ix_(present, present)] = resistance.matrix(nodes)
         return result
     terminals = _rims(circuit, groups)
     small, groups = Reduced(circuit, terminals).circuit(), groups_among(groups, terminals)

@@ -1,32 +1,24 @@
 """The small circuit that a landscape is after a local change, from the factor that it had before.
 
-With L = (I - P) D (I - P)ᵀ and Y = (I - P)⁻¹ E for some nodes E, their block of the inverse is
-Yᵀ D⁻¹ Y, and only the root paths of those nodes take part. The inverse of that block is the Schur
-complement onto the nodes. It holds their edges among each other unchanged, so these can be
-exchanged in it. Nothing is written to the factor, and no scenario leaves a trace for the next.
+The inverse of some nodes' block of the inverse is the Schur complement onto them. It holds their
+edges among each other unchanged, so these can be exchanged in it. Nothing is written to the factor,
+and no scenario leaves a trace for the next.
 """
 
 from __future__ import annotations
 
-from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import blas, lapack
+from scipy.linalg import lapack
 
-from wyedelta.applications.landscape.circuit import Circuit, Factored
+from wyedelta import LaplacianSolver
+from wyedelta.applications.landscape.circuit import Circuit
 from wyedelta.applications.landscape.habitat import Difference
 from wyedelta.graph import Indices, Reals
 
+_LEAST_DIFFERENCE = 1e-5  # as a share of its terms
 _ROUNDING = float(np.finfo(np.float64).eps)
-
-
-class _Spread(NamedTuple):
-    """Unit currents into `nodes`, substituted forward. `blocks` has D^(-1/2) Y by tree node."""
-
-    nodes: Indices
-    components: Indices  # named after their last vertices
-    blocks: dict[int, tuple[slice, Reals]]
 
 
 class Updated(NamedTuple):
@@ -42,19 +34,23 @@ class Updater:
     """Applies one `Difference` at a time to a factored circuit, as seen from its terminals."""
 
     def __init__(self, circuit: Circuit, terminals: Indices) -> None:
-        self.factor, self._n = Factored(circuit), circuit.n
-        self._node_to_row = np.empty(circuit.n, np.int32)
-        self._terminals = self._spread(terminals)
-        self._among_terminals = _products(self._terminals, self._terminals)
+        self._solver = LaplacianSolver(circuit.graph(), method="separator", order=circuit.order)
+        self._n, self._terminals = circuit.n, terminals
+        self._components = self._solver.components()
+
+    def resistances(self, nodes: Indices) -> Reals | None:
+        """Between all pairs of some nodes, without a change. None if rounding prevents it."""
+        inverse, components = self._solver.inverse_block(nodes), self._components[nodes]
+        sums = inverse.diagonal()[:, None] + inverse.diagonal()
+        result: Reals = np.where(components[:, None] == components, sums - 2 * inverse, np.inf)
+        doubtful = (result < _LEAST_DIFFERENCE * sums) & (nodes[:, None] != nodes)
+        return None if doubtful.any() else result
 
     def updated(self, difference: Difference) -> Updated | None:
         """The circuit on the terminals and the ends of the edges. None if rounding prevents it."""
         ends = np.union1d(difference.tails, difference.heads)
-        touched = self._spread(np.setdiff1d(ends[ends < self._n], self._terminals.nodes))
-        mixed = _products(touched, self._terminals)
-        inverse = np.block([[_products(touched, touched), mixed], [mixed.T, self._among_terminals]])
-        old = np.append(touched.nodes, self._terminals.nodes)
-        components = np.append(touched.components, self._terminals.components)
+        old = np.union1d(ends[ends < self._n], self._terminals)
+        inverse, components = self._solver.inverse_block(old), self._components[old]
         nodes = np.append(old, ends[ends >= self._n])
         matrix, scales = np.zeros((len(nodes), len(nodes))), np.zeros(len(nodes))
         names, sizes = np.unique(components, return_counts=True)
@@ -82,46 +78,6 @@ class Updater:
             float(scales @ scales),
             np.append(components, nodes[len(old) :]),
         )
-
-    def _spread(self, nodes: Indices) -> _Spread:
-        positions, steps = self.factor.root_paths(nodes)
-        nodes, node_to_row = nodes[positions], self._node_to_row
-        result = _Spread(nodes, np.empty_like(nodes), {})
-        passed_up: dict[int, list[tuple[int, int, Indices, Reals]]] = defaultdict(list)
-        for node, parent, first, last, front, entries in steps:
-            panel = entries.reshape(len(front), -1)
-            columns = panel.shape[1]
-            node_to_row[front] = np.arange(len(front))
-            currents, own = np.zeros((len(front), last - first)), first
-            for start, own, boundary, values in passed_up.pop(node, ()):
-                currents[node_to_row[boundary], start - first : own - first] = values
-            currents[node_to_row[nodes[own:last]], np.arange(own - first, last - first)] = 1
-            inside, outside = currents[:columns], currents[columns:]
-            # BLAS reads these as their transposes, and writes in place.
-            blas.dtrsm(1, -panel[:columns].T, inside.T, side=1, diag=1, overwrite_b=True)
-            if len(outside):
-                blas.dgemm(1, inside.T, panel[columns:].T, 1, outside.T, overwrite_c=True)
-                passed_up[parent].append((first, last, front[columns:], outside))
-            inverse_pivots = panel.diagonal()
-            for column in np.flatnonzero(inverse_pivots == 0):
-                result.components[first:last][inside[column] > 0.5] = front[column]
-            result.blocks[node] = slice(first, last), inside * np.sqrt(inverse_pivots)[:, None]
-        return result
-
-
-def _products(first: _Spread, second: _Spread) -> Reals:
-    """The block of the inverse Laplacian, grounded at the last vertex of each component."""
-    result = np.zeros((len(first.nodes), len(second.nodes)))
-    runs: dict[tuple[int, ...], list[int]] = defaultdict(list)  # Fewer, larger products are faster.
-    for node, (rows, _) in first.blocks.items():
-        if node in second.blocks:
-            columns = second.blocks[node][0]
-            runs[rows.start, rows.stop, columns.start, columns.stop].append(node)
-    for (top, bottom, left, right), nodes in runs.items():
-        ours = np.concatenate([first.blocks[node][1] for node in nodes])
-        theirs = ours if first is second else np.concatenate([second.blocks[n][1] for n in nodes])
-        result[top:bottom, left:right] += ours.T @ theirs
-    return result
 
 
 def _conductances(inverse: Reals) -> Reals | None:

@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wyedelta.applications.network import LEAST_DETOUR, factored, transfer_potentials
+from wyedelta import LaplacianSolver, Resistance
+from wyedelta.applications.small_cuts import LEAST_DETOUR
 from wyedelta.errors import NumericalError
-from wyedelta.graph import Indices, Reals
+from wyedelta.graph import EdgeArrays, Graph, Indices, Labels, Reals
 
 _MOST_CORRECTED = 32  # open edges; for more, factoring again is cheaper
 
@@ -36,12 +37,21 @@ class PowerFlow:
 
     def __init__(self, circuit: Circuit) -> None:
         self.circuit, self.n = circuit, len(circuit.injections)
-        self.network = factored(self.n, circuit.tails, circuit.heads, circuit.susceptances)
+        arrays = EdgeArrays(Labels(range(self.n)), *circuit[:3])
+        signed = bool((circuit.susceptances < 0).any())
+        graph = Graph(arrays, weights_are="conductance", signed=signed)
+        self.solver = LaplacianSolver(graph, method="separator")
         self.flows = circuit.forced_flows
         for _ in range(2):  # The second round restores what tiny reactances lose to large angles.
             currents = circuit.unbalanced(self.flows)
             currents -= np.bincount(circuit.bus_to_slack, currents, self.n)
-            self.flows = self.flows + self.flows_of(self.network.potentials(currents))
+            try:
+                self.flows = self.flows + self.flows_of(self.solver.apply_inverse(currents))
+            except NumericalError:
+                raise NumericalError(
+                    "Positive and negative reactances cancel, so the injections do not determine "
+                    "the flows. Change or remove a branch of negative reactance."
+                ) from None
 
     def __reduce__(self) -> tuple[Any, ...]:
         return PowerFlow, (self.circuit,)
@@ -51,11 +61,18 @@ class PowerFlow:
         tails, heads, susceptances = self.circuit[:3]
         return susceptances * (potentials[..., tails] - potentials[..., heads])
 
+    def edge_resistances(self) -> Reals:
+        """The effective reactance between the ends of each edge."""
+        found: Reals = Resistance(self.solver.graph(), order=self.solver.order).edge_resistances()
+        return found
+
     def potentials_across(self, edges: Indices) -> Reals:
         """One row for a unit transfer between the ends of each edge."""
-        return transfer_potentials(
-            self.network, self.n, self.circuit.tails[edges], self.circuit.heads[edges]
-        )
+        currents, columns = np.zeros((self.n, len(edges))), np.arange(len(edges))
+        currents[self.circuit.tails[edges], columns] += 1
+        currents[self.circuit.heads[edges], columns] -= 1
+        potentials: Reals = self.solver.solve(currents)
+        return potentials.T
 
     def flows_without(self, edges: Indices) -> Reals:
         """The flows once distinct edges, which must not form a cut, are open.

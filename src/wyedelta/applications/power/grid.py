@@ -10,18 +10,17 @@ from typing import Any
 
 import numpy as np
 
-from wyedelta.applications.network import BRIDGE, LEAST_DETOUR, small_cuts
 from wyedelta.applications.power.flow import PowerFlow
 from wyedelta.applications.power.libraries import from_pandapower, from_pypsa
 from wyedelta.applications.power.model import dc_model
 from wyedelta.applications.power.results import Outage, OutageRow, Screening
 from wyedelta.applications.power.screening import LIMIT, loadings_of, screen_pairs, screen_singles
 from wyedelta.applications.power.tables import Tables
+from wyedelta.applications.small_cuts import BRIDGE, LEAST_DETOUR, small_cuts
 from wyedelta.errors import InputError, InputTypeError
 from wyedelta.graph import EdgeArrays, Graph, Indices, Labels, Reals
 from wyedelta.io import PathLike, matpower, write_report
-from wyedelta.support.memory import check_memory
-from wyedelta.support.progress import Progress, takes_progress
+from wyedelta.support import Progress, check_memory, takes_progress
 
 
 def _tables_of(source: Any, snapshot: Any) -> Tables:
@@ -227,7 +226,7 @@ class Grid:
 
     @cached_property
     def _detours(self) -> Reals:
-        return 1 - self._model.circuit.susceptances * self._flow.network.edge_resistances()
+        return 1 - self._model.circuit.susceptances * self._flow.edge_resistances()
 
     def _rows(self, branches: int | Iterable[int]) -> Indices:
         many = isinstance(branches, Iterable) and not isinstance(branches, str)

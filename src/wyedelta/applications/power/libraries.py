@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from wyedelta.applications.network import small_cuts
 from wyedelta.applications.power.tables import Tables
+from wyedelta.applications.small_cuts import small_cuts
 from wyedelta.errors import InputError, UnsupportedError
 from wyedelta.graph import Indices, Integers, Reals
 from wyedelta.io import matpower as mp

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from wyedelta.applications.network import SmallCuts, small_cuts
 from wyedelta.applications.power.flow import Circuit
 from wyedelta.applications.power.tables import Tables
+from wyedelta.applications.small_cuts import SmallCuts, small_cuts
 from wyedelta.errors import InputError
 from wyedelta.graph import Indices, Reals
 from wyedelta.io import matpower as mp

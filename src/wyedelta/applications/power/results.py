@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wyedelta.graph import Indices, Reals
-from wyedelta.support.words import counted
+from wyedelta.support import counted
 
 
 @dataclass(frozen=True, eq=False)

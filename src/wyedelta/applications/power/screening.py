@@ -8,13 +8,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from wyedelta import _native
-from wyedelta.applications.network import BRIDGE, LEAST_DETOUR
 from wyedelta.applications.power.flow import PowerFlow
 from wyedelta.applications.power.model import Model
 from wyedelta.applications.power.results import OutageRow, Screening
+from wyedelta.applications.small_cuts import BRIDGE, LEAST_DETOUR
 from wyedelta.errors import NumericalError
 from wyedelta.graph import Indices, Reals
-from wyedelta.support.machine import memory_budget
+from wyedelta.support import memory_budget
 
 LIMIT = 1 + 1e-9  # An optimised dispatch holds branches at their rating, give or take rounding.
 _HELD_BYTES = 256e6
@@ -34,8 +34,9 @@ def screen_singles(model: Model, flow: PowerFlow, new_only: bool) -> Screening:
     if new_only:
         ratings = ratings * ~overloaded
     outages = np.flatnonzero(~islanding).astype(np.int32)
-    monitor = _native.OutageMonitor(flow.network, flow.flows, ratings, limit)
-    rivals, rival_flows, detours, counts = monitor.singles(outages)
+    rivals, rival_flows, detours, counts = _native.screen_singles(
+        flow.solver, flow.flows, ratings, limit, outages
+    )
     rival_loadings = np.where(rivals < 0, -1, loadings_of(rival_flows, ratings[rivals]))
     chosen = 2 * np.arange(len(outages)) + rival_loadings.reshape(-1, 2).argmax(axis=1)
     worst, flows, new_overloads = np.full(m, -1), np.zeros(m), np.zeros(m, np.int32)
@@ -104,11 +105,12 @@ def _overloading_pairs(model: Model, flow: PowerFlow, per_branch: bool) -> Itera
     singles = screen_singles(model, flow, new_only=True)
     eligible = ~singles.islanding & ~singles.singular & (per_branch | (singles.new_overloads == 0))
     outages, rows = np.flatnonzero(eligible).astype(np.int32), singles.outage
-    monitor = _native.OutageMonitor(flow.network, flow.flows, model.ratings, LIMIT)
     classes, held = model.cuts.edge_to_class[outages], min(_HELD_BYTES, memory_budget() / 2)
-    screen = _native.PairScreen(monitor, outages, classes, held)
+    screen = _native.PairScreen(
+        flow.solver, flow.flows, model.ratings, LIMIT, outages, classes, held
+    )
     while not screen.done():
-        edges, loadings = screen.advance()
+        edges, loadings = screen.advance(flow.solver)
         edges = edges.reshape(-1, 3)
         for start in range(0, len(edges), 4096):
             part, signed = edges[start : start + 4096], loadings[start : start + 4096]

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from wyedelta import kron_reduce
 from wyedelta.applications.power.model import Model
 from wyedelta.applications.power.tables import Tables
-from wyedelta.electrical.kron import kron_reduce
 from wyedelta.graph import EdgeArrays, Graph, Indices, Labels
 from wyedelta.io import matpower as mp
 

@@ -11,8 +11,7 @@ from wyedelta.applications.rewiring.greedy import Greedy
 from wyedelta.applications.rewiring.totals import Conductors, checked_meaning, edge_index_of
 from wyedelta.errors import InputError, WeightError
 from wyedelta.graph import EdgeArrays, Graph, Reals, as_weight, parallel_edges
-from wyedelta.support.options import check_choice, check_count
-from wyedelta.support.progress import Progress, report
+from wyedelta.support import Progress, check_choice, check_count, report
 
 EXACT_UP_TO = 3000  # vertices
 
@@ -85,7 +84,10 @@ def add_edges(
             f"adjacent yet. Ask for at most {room:,}."
         )
     greedy = Greedy(
-        net, weight if meaning in ("resistance", "length") else 1 / weight, method == "exact"
+        net,
+        weight,
+        weight if meaning in ("resistance", "length") else 1 / weight,
+        method == "exact",
     )
     ends, gains, totals = np.zeros((2, count), np.int32), np.zeros(count), [greedy.total()]
     step = report if progress is None else progress

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from wyedelta import _native
 from wyedelta.applications.rewiring.totals import Conductors
 from wyedelta.graph import Indices, Reals
 
@@ -15,8 +16,11 @@ _MOST_SHRINKAGE = 1e3  # of a diagonal entry by subtraction, before it is comput
 class Greedy:
     """Keeps the factor and the diagonals of L⁺ and its square current as edges are added."""
 
-    def __init__(self, conductors: Conductors, resistance: float, exact: bool) -> None:
+    def __init__(
+        self, conductors: Conductors, weight: float, resistance: float, exact: bool
+    ) -> None:
         self._net, self._resistance, self._exact = conductors, resistance, exact
+        self._weight = weight  # of a new edge, in the graph's meaning
         self._last_gains = np.zeros(conductors.n)  # the best from each vertex, when last tried
         self._neighbours_added: dict[int, list[int]] = {}
         self._refresh()
@@ -42,8 +46,8 @@ class Greedy:
     def _try(self, vertices: np.ndarray) -> tuple[Indices, Indices, Reals]:
         """The vertices, and the best partner and its gain for each; -1 for both if it has none."""
         sources, net = vertices.astype(np.int32), self._net
-        partners, gains = net.network.best_partners(
-            sources, net.components, self._inverse, self._square, self._resistance
+        partners, gains = _native.best_partners(
+            net.solver, sources, self._inverse, self._square, self._resistance
         )
         self._last_gains[sources] = gains
         return sources, partners, gains
@@ -94,7 +98,7 @@ class Greedy:
         scale, spread = 1 / (self._resistance + z[u] - z[v]), z @ z
         self._inverse -= scale * z * z
         self._square += scale * z * (scale * spread * z - 2 * net.solve(z))
-        net.network.add_edge(u, v, 1 / self._resistance)
+        net.solver.insert(u, v, self._weight)
         self._neighbours_added.setdefault(u, []).append(v)
         self._neighbours_added.setdefault(v, []).append(u)
         if (self._square * _MOST_SHRINKAGE < self._fresh_square).any():

@@ -7,11 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from wyedelta.applications.network import BRIDGE, LEAST_DETOUR
 from wyedelta.applications.rewiring.totals import Conductors, checked_meaning, edge_index_of
-from wyedelta.graph import Graph, Integers, Reals
-from wyedelta.support.progress import Progress, takes_progress
-from wyedelta.support.words import counted
+from wyedelta.applications.small_cuts import BRIDGE, LEAST_DETOUR
+from wyedelta.graph import Edge, Graph, Integers, Reals
+from wyedelta.support import Progress, counted, takes_progress
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,9 +59,8 @@ def rank_edges(g: Graph, *, progress: Progress | None = None) -> EdgeRanking:
     scores[~bridge & ~stiff] /= detours[~bridge & ~stiff]
     for edge in np.flatnonzero(stiff).tolist():  # Its harm is the gain of putting it back.
         u, v, conductance = net.tails[edge], net.heads[edge], net.conductances[edge]
-        net.network.set_conductance(edge, 0)
-        z = net.transfer(u, v)
-        net.network.set_conductance(edge, conductance)
+        with net.solver.what_if([("-", u, v, Edge(edge))]):
+            z = net.transfer(u, v)
         scores[edge] = net.sizes[u] * (z @ z) / (1 / conductance + max(z[u] - z[v], 0))
 
     harms, tie_breaks = np.zeros(g.m), np.zeros(g.m)

@@ -11,12 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wyedelta.applications.network import factored, small_cuts
-from wyedelta.electrical.separator import electrical_rules
-from wyedelta.errors import UnsupportedError
+from wyedelta import LaplacianSolver, _native
+from wyedelta.applications.small_cuts import small_cuts
+from wyedelta.errors import UnsupportedError, WeightError
 from wyedelta.graph import (
+    EdgeArrays,
     Graph,
     Indices,
+    Labels,
     Meaning,
     Reals,
     check_graph,
@@ -40,13 +42,24 @@ def checked_meaning(graph: Graph, who: str) -> Meaning:
     """What the weights mean, provided that total resistance makes sense for this graph."""
     check_graph(graph, who)
     meaning = electrical_meaning(graph, who)
+    if graph.directed:
+        raise UnsupportedError(
+            f"{who} needs an undirected graph, and this one is directed. "
+            "Use g.undirected() (--undirected on the command line)."
+        )
     if (negative := graph.arrays.weights < 0).any():
         u, v, weight = next(islice(graph.edges(), int(negative.argmax()), None))
         raise UnsupportedError(
             f"Edge ({u!r}, {v!r}) has the negative weight {weight!r}, and {who} takes none. "
             "Change it, or use g.unweighted() (--unweighted)."
         )
-    electrical_rules(negative=False).check(graph, who)
+    size = graph.arrays.weights
+    if (outside := (size > 1e100) | ((size > 0) & (size < 1e-100))).any():
+        u, v, weight = next(islice(graph.edges(), int(outside.argmax()), None))
+        raise WeightError(
+            f"Weight {weight!r} of edge ({u!r}, {v!r}) is outside 1e-100 to 1e+100, the range that "
+            f"{who} takes. Rescale the weights."
+        )
     return meaning
 
 
@@ -61,7 +74,8 @@ class Conductors:
         self.conductances = values[self.positions]
         self.components, self.classes = small_cuts(self.n, self.tails, self.heads)
         self.sizes = np.bincount(self.components)[self.components]  # of each vertex's component
-        self.network = factored(self.n, self.tails, self.heads, self.conductances)
+        arrays = EdgeArrays(Labels(range(self.n)), self.tails, self.heads, weights[self.positions])
+        self.solver = LaplacianSolver(Graph(arrays, weights_are=meaning), method="separator")
 
     def means(self, values: Reals) -> Reals:
         """For each vertex, the mean over its component."""
@@ -69,8 +83,8 @@ class Conductors:
 
     def solve(self, currents: Reals) -> Reals:
         """L⁺ times a vector."""
-        potentials = self.network.potentials(currents - self.means(currents))
-        return potentials - self.means(potentials)
+        potentials: Reals = self.solver.apply_inverse(currents)
+        return potentials
 
     def transfer(self, u: int, v: int) -> Reals:
         """z for two vertices of one component."""
@@ -80,10 +94,11 @@ class Conductors:
 
     def survey(self) -> Survey:
         """By selected inversion. It yields distances to a ground vertex, which are centred here."""
-        m, (resistances, squares) = len(self.tails), self.network.spreads()
-        drift = self.network.potentials(1 / self.sizes)  # the mean of each vertex's potentials
+        m = len(self.tails)
+        # The drift is the mean of each vertex's potentials.
+        resistances, squares, drift, drift_potentials = _native.spreads(self.solver)
         inverse = resistances[len(resistances) - self.n :] - 2 * drift + self.means(drift)
-        square = squares[len(resistances) - self.n :] - 2 * self.network.potentials(drift)
+        square = squares[len(resistances) - self.n :] - 2 * drift_potentials
         square += self.sizes * (self.means(drift**2) - (drift - self.means(drift)) ** 2)
         shifts = self.sizes[self.tails] * (drift[self.tails] - drift[self.heads]) ** 2
         return Survey(inverse, square, resistances[:m], squares[:m] - shifts)

@@ -19,9 +19,26 @@ from wyedelta.io.tables.layout import Request
 from wyedelta.io.tables.text import PathLike, Text, decoded, path_name, read_file
 
 # Columns of the bus, generator and branch tables. Those called ONES hold 1 in a plain case.
-BUS_NUMBER, BUS_TYPE, DEMAND, SHUNT_CONDUCTANCE, ANGLE, BASE_KV = 0, 1, 2, 4, 8, 9
-GEN_BUS, GENERATION, GEN_STATUS, MOST_GENERATION = 0, 1, 7, 8
-FROM_BUS, TO_BUS, REACTANCE, RATING, TAP, SHIFT, STATUS = 0, 1, 3, 5, 8, 9, 10
+BUS_NUMBER = 0
+BUS_TYPE = 1
+DEMAND = 2
+SHUNT_CONDUCTANCE = 4
+ANGLE = 8
+BASE_KV = 9
+
+GEN_BUS = 0
+GENERATION = 1
+GEN_STATUS = 7
+MOST_GENERATION = 8
+
+FROM_BUS = 0
+TO_BUS = 1
+REACTANCE = 3
+RATING = 5
+TAP = 8
+SHIFT = 9
+STATUS = 10
+
 BUS_ONES, GEN_ONES, ANGLE_LIMITS = [6, 7, 10, 11, 12], [5, 6], [11, 12]
 PQ, PV, REFERENCE, ISOLATED = 1, 2, 3, 4  # types of bus
 RENUMBER = "repeats a bus number, or has one that is not whole. Renumber the bus."
