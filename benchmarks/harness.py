@@ -27,6 +27,16 @@ def timed(work):
     return time.perf_counter() - start, result
 
 
+def median_timed(work, runs):
+    """The median seconds of several runs of `work()`, and its last result."""
+    seconds = []
+    for _ in range(runs):
+        result = None  # Its memory is free for the next run.
+        taken, result = timed(work)
+        seconds.append(taken)
+    return float(np.median(seconds)), result
+
+
 def relative_error(found, expected):
     """The largest relative difference. Infinities must agree."""
     found, expected = np.asarray(found, float), np.asarray(expected, float)
