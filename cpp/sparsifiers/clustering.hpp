@@ -14,6 +14,7 @@ class Clustering : public Sparsifier {
   void erase(Slot slot) override;
   void reweight(Slot, double) override {}
   void resize() override;
+  void toggle(Vertex v) override { moved.add(v); }
   void save(History& history) const override { clusters_.save(history); }
 
   const Shifts& shifts() const { return clusters_.tree.shifts(); }

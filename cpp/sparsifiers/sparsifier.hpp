@@ -86,7 +86,8 @@ class Sparsifier {
   virtual void insert(Slot slot) = 0;
   virtual void erase(Slot slot) = 0;
   virtual void reweight(Slot slot, double old_weight) = 0;
-  virtual void resize() {}  // a vertex has come or gone
+  virtual void resize() {}        // a vertex has come or gone
+  virtual void toggle(Vertex) {}  // one without edges has been deleted, or is back
   virtual void save(History& history) const = 0;
 };
 

@@ -41,6 +41,8 @@ class SubgraphEngine : public Engine {
   void on_set_weight(Slot slot, double old_weight) override;
   void on_add_vertex() override { algorithm_->resize(); }
   void on_remove_vertex() override { algorithm_->resize(); }
+  void on_delete_vertex(Vertex v) override { algorithm_->toggle(v); }
+  void on_restore_vertex(Vertex v) override { algorithm_->toggle(v); }
 
   Factory factory_;
   History history_;  // for the first build only

@@ -34,8 +34,6 @@ class Subject:
     @property
     def deletes_vertices(self):
         return "-" in self.signs and self.kind not in (
-            "MinCut",
-            "Clustering",
             "LaplacianSolver",
             "SchurComplement",
             "Resistance",

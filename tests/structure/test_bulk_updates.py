@@ -156,7 +156,7 @@ def test_another_engine_takes_over_inside_a_what_if():
     graph = random_graph("dense", 12, 6)
     oracle = wd.FlowOracle(graph)
     flow = oracle.query(0, 1)
-    with oracle.what_if([("+", 0, "new", 2)]):
+    with oracle.what_if([("-", 3), ("+", 0, "new", 2)]):
         oracle.set_weights(np.ones(oracle.graph().m))
         cut = wd.MinCut(oracle.graph()).query()
         oracle._switch(lambda s: _native.DynamicCutEngine(s, _native.CutMethod.flows), method="cut")

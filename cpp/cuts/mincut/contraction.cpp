@@ -71,10 +71,10 @@ void Contraction::follow_decrease(Vertex u, Vertex v, Units fall) {
   }
 }
 
-void Contraction::add_vertex() {
+Vertex Contraction::add_vertex() {
   const Vertex v = network_.n();
   network_.add_vertex(kOrdinaryKey);
-  witnesses_.add_vertex();
+  witnesses_.add_vertex(v);
   if (v > 0) witnesses_.adopt({&v, 1}, 0);
   if (components_) components_->add();
   if (small_) {
@@ -83,15 +83,7 @@ void Contraction::add_vertex() {
   }
   value_ = 0;
   cactus_.reset();
-}
-
-void Contraction::remove_last_vertex() {
-  witnesses_.remove_last_vertex();
-  network_.remove_last_vertex();
-  value_ = 0;
-  cactus_.reset();
-  components_.reset();
-  small_.reset();
+  return v;
 }
 
 bool Contraction::is_attained() const {

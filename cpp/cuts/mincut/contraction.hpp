@@ -23,8 +23,9 @@ class Contraction final : public Tracker {
 
   const Network& network() const override { return network_; }
   void add(Vertex u, Vertex v, Units change) override;
-  void add_vertex() override;
-  void remove_last_vertex() override;
+  Vertex add_vertex() override;
+  // The value has fallen to 0 by then, and nothing is known of the other cuts.
+  bool remove_vertex(Vertex) override { return false; }
   Units settle(Units floor) override;
   const std::vector<Vertex>& side() override;
   Cactus cactus() override;

@@ -46,18 +46,23 @@ double CutEngine::least_degree() const {
 
 // Groups the edges by their lower end, which brings parallel ones together without hashing.
 Network CutEngine::make_network() {
-  const Vertex n = graph().n();
+  node_to_vertex_ = graph().vertices_by_rank();
+  const Vertex n = graph().present_count();
+  vertex_to_node_.assign(graph().n(), kNone);
+  for (Vertex node = 0; node < n; ++node) vertex_to_node_[node_to_vertex_[node]] = node;
+  const auto ends = [&](const WeightedEdge& edge) {
+    return std::minmax(vertex_to_node_[edge.u], vertex_to_node_[edge.v]);
+  };
   const auto counts = [](const WeightedEdge& edge) { return edge.u != edge.v && edge.weight > 0; };
   std::vector<std::size_t> starts(n + 1);
-  for_each_edge(
-      [&](const WeightedEdge& edge) { starts[std::min(edge.u, edge.v)] += counts(edge); });
+  for_each_edge([&](const WeightedEdge& edge) { starts[ends(edge).first] += counts(edge); });
   std::partial_sum(starts.begin(), starts.end(), starts.begin());
   std::vector<Vertex> tails(starts[n]), heads(starts[n]);
   std::vector<double> weights(starts[n]);
   for_each_edge([&](const WeightedEdge& edge) {
     if (!counts(edge)) return;
-    const std::size_t i = --starts[std::min(edge.u, edge.v)];
-    heads[i] = std::max(edge.u, edge.v);
+    const std::size_t i = --starts[ends(edge).first];
+    heads[i] = ends(edge).second;
     weights[i] = edge.weight;
   });
 
@@ -105,18 +110,27 @@ void CutEngine::load(double typical_value, int bits) {
 
 void CutEngine::rebuild() { load(least_degree(), kFirstBits); }
 
-void CutEngine::on_add_vertex() { tracker_->add_vertex(); }
+void CutEngine::on_restore_vertex(Vertex v) {
+  if (!tracker_) return;
+  const Vertex node = tracker_->add_vertex();
+  vertex_to_node_.resize(graph().n());
+  node_to_vertex_.resize(tracker_->network().n());
+  vertex_to_node_[v] = node;
+  node_to_vertex_[node] = v;
+}
 
-void CutEngine::on_remove_vertex() {
-  graph().n() == tracker_->network().root ? rebuild() : tracker_->remove_last_vertex();
+void CutEngine::on_delete_vertex(Vertex v) {
+  if (tracker_ && !tracker_->remove_vertex(vertex_to_node_[v])) tracker_.reset();
 }
 
 void CutEngine::change(Vertex u, Vertex v, double old_weight, double weight) {
-  tracker_->add(u, v, to_units(weight) - to_units(old_weight));
+  if (!tracker_) return;
+  tracker_->add(vertex_to_node_[u], vertex_to_node_[v], to_units(weight) - to_units(old_weight));
 }
 
 double CutEngine::value() {
-  if (graph().n() < 2) return limit_;
+  if (!tracker_) CutEngine::rebuild();
+  if (graph().present_count() < 2) return limit_;
   while (true) {
     const Units units = tracker_->settle(0);
     const double found = std::min(limit_, std::ldexp(double(units), exponent_));
@@ -136,9 +150,11 @@ bool CutEngine::reaches_limit() {
 
 std::vector<Vertex> CutEngine::side() {
   answer_whole();
-  if (graph().n() < 2) throw Refusal{"no_cut"};
+  if (graph().present_count() < 2) throw Refusal{"no_cut"};
   if (value() == limit_) throw Refusal{"limit_reached"};
-  return tracker_->side();
+  std::vector<Vertex> side = tracker_->side();
+  for (Vertex& node : side) node = node_to_vertex_[node];
+  return side;
 }
 
 std::vector<bool> CutEngine::side_mask() {
@@ -150,7 +166,9 @@ std::vector<bool> CutEngine::side_mask() {
 void CutEngine::prefer(std::span<const Vertex> side) {
   for (const Vertex v : side) check_vertex(v);
   answer_whole();
-  tracker_->prefer(side);
+  std::vector<Vertex> nodes;
+  for (const Vertex v : side) nodes.push_back(vertex_to_node_[v]);
+  tracker_->prefer(nodes);
 }
 
 std::vector<WeightedEdge> CutEngine::cut_edges() {
@@ -163,9 +181,19 @@ std::vector<WeightedEdge> CutEngine::cut_edges() {
 }
 
 Cactus CutEngine::cactus() {
-  side();
+  const std::vector<Vertex> shown = side();
   if (value() == 0) throw Refusal{"disconnected"};
-  return tracker_->cactus();
+  if (tracker_->network().n() > graph().present_count()) {
+    CutEngine::rebuild();
+    prefer(shown);
+  }
+  Cactus cactus = tracker_->cactus();
+  std::vector<Node> places(graph().n(), kNone);
+  for (Vertex node = 0; node < graph().present_count(); ++node) {
+    places[node_to_vertex_[node]] = cactus.vertex_to_node[node];
+  }
+  cactus.vertex_to_node = std::move(places);
+  return cactus;
 }
 
 DynamicCutEngine::DynamicCutEngine(DynamicGraph&& graph, Method method)

@@ -21,7 +21,7 @@ class CutEngine : public Engine {
   std::vector<Vertex> side();
   // The edges that leave side().
   virtual std::vector<WeightedEdge> cut_edges();
-  Cactus cactus();
+  Cactus cactus();  // A deleted vertex is in node kNone.
   // Makes side() return these distinct vertices, if they are a side of a minimum cut.
   void prefer(std::span<const Vertex> side);
 
@@ -34,8 +34,10 @@ class CutEngine : public Engine {
   virtual void for_each_edge(const EdgeVisitor& visit) const = 0;
 
   void rebuild() override;
-  void on_add_vertex() override;
-  void on_remove_vertex() override;
+  void on_add_vertex() override { on_restore_vertex(graph().n() - 1); }
+  void on_remove_vertex() override { on_delete_vertex(graph().n()); }
+  void on_delete_vertex(Vertex v) override;
+  void on_restore_vertex(Vertex v) override;
   void on_settle() override { value(); }
   double answer_whole() override { return value(); }
 
@@ -56,7 +58,9 @@ class CutEngine : public Engine {
   void load(double typical_value, int bits);
 
   const Method method_;
-  std::unique_ptr<Tracker> tracker_;
+  std::unique_ptr<Tracker> tracker_;  // or none, until value() makes it anew
+  // The tracker numbers the vertices that are present, and calls them nodes here.
+  std::vector<Vertex> vertex_to_node_, node_to_vertex_;
   int exponent_ = 0;  // a unit is 2^exponent_
   bool rounded_ = false;
   Units limit_units_ = 0;

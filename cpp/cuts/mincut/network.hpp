@@ -40,11 +40,6 @@ struct Network {
     degrees.push_back(0);
     keys.push_back(key);
   }
-  void remove_last_vertex() {
-    links.remove_last_vertex();
-    degrees.pop_back();
-    keys.pop_back();
-  }
 
   // Adds to the capacity between two distinct vertices, and returns the slot that the link has or,
   // if nothing is left of it, had.

@@ -9,6 +9,11 @@
 #include "support/random.hpp"
 
 namespace wyedelta::mincut {
+namespace {
+
+constexpr Key kUnused = std::numeric_limits<Key>::max();
+
+}  // namespace
 
 Sweep::Sweep(Network&& network, Units limit, bool decreases)
     : network_(std::move(network)),
@@ -78,7 +83,7 @@ void Sweep::set_bound(Vertex v, Units bound) {
 }
 
 void Sweep::offer_vertex(Vertex v) {
-  if (network_.degrees[v] < witnesses_.capacity() && network_.n() > 1) {
+  if (network_.degrees[v] < witnesses_.capacity() && network_.n() - std::ssize(unused_) > 1) {
     witnesses_.adopt({&v, 1}, network_.degrees[v]);
   }
 }
@@ -105,24 +110,43 @@ void Sweep::add(Vertex u, Vertex v, Units change) {
 }
 
 // Later vertices gain a sink, which leaves their bounds true.
-void Sweep::add_vertex() {
-  const Vertex v = network_.n();
+Vertex Sweep::add_vertex() {
+  const bool first = network_.n() == 0;
+  const Vertex v = unused_.empty() ? network_.n() : unused_.back();
   cactus_.reset();
-  network_.add_vertex(v == 0 ? 0 : draw_key(v, mean_links_));
-  owner_to_use_.push_back(kNone);
-  witnesses_.add_vertex();
-  if (v == std::ssize(bounds_)) build_tournament();
-  if (v > 0) set_bound(v, 0);
+  if (unused_.empty()) {
+    network_.add_vertex(0);
+    owner_to_use_.push_back(kNone);
+    if (v == std::ssize(bounds_)) build_tournament();
+  } else {
+    unused_.pop_back();
+  }
+  witnesses_.add_vertex(v);
+  if (first) return v;
+  network_.keys[v] = draw_key(v, mean_links_);
+  set_bound(v, 0);
   offer_vertex(v);
+  return v;
 }
 
-void Sweep::remove_last_vertex() {
-  const Vertex v = network_.n() - 1;
+// No flow ends at a vertex without links, so all other bounds stay true.
+bool Sweep::remove_vertex(Vertex v) {
+  if (network_.n() - std::ssize(unused_) == 1) return false;
+  cactus_.reset();
   release_flow(v);
   set_bound(v, kInfinite);
-  witnesses_.remove_last_vertex();
-  owner_to_use_.pop_back();
-  network_.remove_last_vertex();
+  witnesses_.remove_vertex(v);
+  network_.keys[v] = kUnused;
+  unused_.push_back(v);
+  if (v == network_.root) choose_root();
+  return true;
+}
+
+void Sweep::choose_root() {
+  const Vertex root = Vertex(std::ranges::min_element(network_.keys) - network_.keys.begin());
+  release_flow(root);
+  set_bound(root, kInfinite);
+  network_.keys[network_.root = root] = 0;
 }
 
 Units Sweep::settle(Units floor) {

@@ -25,8 +25,8 @@ class Sweep final : public Tracker {
 
   const Network& network() const override { return network_; }
   void add(Vertex u, Vertex v, Units change) override;
-  void add_vertex() override;
-  void remove_last_vertex() override;
+  Vertex add_vertex() override;
+  bool remove_vertex(Vertex v) override;
   Units settle(Units floor) override;
   const std::vector<Vertex>& side() override { return witnesses_.side(); }
   Cactus cactus() override;
@@ -43,6 +43,7 @@ class Sweep final : public Tracker {
   };
 
   void offer_vertex(Vertex v);
+  void choose_root();
   void renew(Vertex v);
   void renew_earliest();
   void store_flow(Vertex owner);
@@ -63,6 +64,7 @@ class Sweep final : public Tracker {
   std::vector<Use> uses_;
   std::vector<std::int32_t> link_to_use_, owner_to_use_;
   std::int32_t free_use_ = kNone;
+  std::vector<Vertex> unused_;  // numbers, with the bound kInfinite and the key kUnused
   std::vector<Passage> passages_;
   std::optional<LiveCactus> cactus_;  // the last one asked for, until a capacity falls
   Units cactus_value_ = 0;

@@ -17,8 +17,10 @@ class Tracker {
   virtual const Network& network() const = 0;
 
   virtual void add(Vertex u, Vertex v, Units change) = 0;
-  virtual void add_vertex() = 0;
-  virtual void remove_last_vertex() = 0;  // which has no links and is not the root
+  virtual Vertex add_vertex() = 0;
+  // Takes away a vertex without links, whose number a later one may get. False if it cannot, and
+  // must be made anew.
+  virtual bool remove_vertex(Vertex v) = 0;
 
   // The lesser of the minimum cut and the limit. If that is below `floor`, any value below `floor`.
   // The network must have two vertices.
@@ -26,7 +28,8 @@ class Tracker {
 
   // One side of a minimum cut, after settle(0) has returned less than the limit.
   virtual const std::vector<Vertex>& side() = 0;
-  // All minimum cuts, after settle(0) has returned less than the limit and more than 0.
+  // All minimum cuts, after settle(0) has returned less than the limit and more than 0. Every
+  // number must be in use.
   virtual Cactus cactus() = 0;
   // Makes side() return these distinct vertices, if they are a side of a minimum cut.
   virtual void prefer(std::span<const Vertex> side) = 0;

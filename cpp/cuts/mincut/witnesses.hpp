@@ -7,6 +7,7 @@
 #include <array>
 #include <bit>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "cuts/mincut/network.hpp"
@@ -15,23 +16,30 @@ namespace wyedelta::mincut {
 
 class Witnesses {
  public:
-  explicit Witnesses(Vertex n) : vertex_to_places_(n) {}
+  explicit Witnesses(Vertex n) : vertex_to_places_(n), vertices_(n) {}
 
   Units capacity() const { return cuts_[best_].capacity; }
-  const std::vector<Vertex>& side() const { return cuts_[best_].side; }
+  const std::vector<Vertex>& side() {
+    Cut& cut = cuts_[best_];
+    if (std::ssize(cut.side) > cut.size) {
+      std::erase_if(cut.side, [&](Vertex v) { return !(vertex_to_places_[v] >> best_ & 1); });
+    }
+    return cut.side;
+  }
 
   // Takes a cut that is no heavier than the best.
   void adopt(std::span<const Vertex> side, Units capacity) {
     best_ = std::bit_width(side.size());
     forget(best_);
     cuts_[best_].side.assign(side.begin(), side.end());
+    cuts_[best_].size = Vertex(side.size());
     cuts_[best_].capacity = capacity;
     for (const Vertex v : side) vertex_to_places_[v] |= 1u << best_;
   }
 
   // Takes the cut round these distinct vertices, unless it is heavier than the best.
   void offer(const Network& network, std::span<const Vertex> side) {
-    if (side.empty() || std::ssize(side) >= network.n()) return;
+    if (side.empty() || std::ssize(side) >= vertices_) return;
     std::vector<bool> inside(network.n());
     for (const Vertex v : side) inside[v] = true;
     Units total = 0;
@@ -50,14 +58,19 @@ class Witnesses {
     choose_best();
   }
 
-  void add_vertex() { vertex_to_places_.push_back(0); }
+  void add_vertex(Vertex v) {
+    if (v == std::ssize(vertex_to_places_)) vertex_to_places_.push_back(0);
+    ++vertices_;
+  }
 
-  void remove_last_vertex() {
+  // A vertex without links. A cut stays while it has a vertex on each side.
+  void remove_vertex(Vertex v) {
+    --vertices_;
+    const std::uint32_t places = std::exchange(vertex_to_places_[v], 0);
     for (int place = 0; place < kPlaces; ++place) {
-      const bool nothing_opposite = cuts_[place].side.size() + 1 == vertex_to_places_.size();
-      if (nothing_opposite || vertex_to_places_.back() >> place & 1) forget(place);
+      cuts_[place].size -= places >> place & 1;
+      if (cuts_[place].size == 0 || cuts_[place].size == vertices_) forget(place);
     }
-    vertex_to_places_.pop_back();
     choose_best();
   }
 
@@ -65,12 +78,14 @@ class Witnesses {
   static constexpr int kPlaces = 32;
   struct Cut {
     Units capacity = kInfinite;
-    std::vector<Vertex> side;
+    std::vector<Vertex> side;  // and vertices that have been removed since
+    Vertex size = 0;
   };
 
   void forget(int place) {
     for (const Vertex v : cuts_[place].side) vertex_to_places_[v] &= ~(1u << place);
     cuts_[place].side.clear();
+    cuts_[place].size = 0;
     cuts_[place].capacity = kInfinite;
   }
 
@@ -82,6 +97,7 @@ class Witnesses {
 
   std::array<Cut, kPlaces> cuts_;
   std::vector<std::uint32_t> vertex_to_places_;  // a bit for each side that holds the vertex
+  Vertex vertices_;
   int best_ = 0;
 };
 
