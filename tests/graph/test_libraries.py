@@ -45,7 +45,7 @@ def test_frames():
     assert repr(wd.Graph(pd.DataFrame({"u": [1.0], "v": [2]})).vertices) == "(1, 2)"
     with pytest.raises(wd.InputError, match="is a matrix"):
         wd.Graph(nx.to_pandas_adjacency(nx.path_graph(4)))
-    frame = pd.DataFrame({"cost": [0.5, 2], "to": [2**60 + 1, 3], "from": [3, 1], "time": [8, 9]})
+    frame = pd.DataFrame({"cost": [0.5, 2], "to": [2**60 + 1, 3], "from": [3, 1], "year": [8, 9]})
     assert list(wd.Graph(frame).edges()) == [(3, 2**60 + 1, 0.5), (1, 3, 2)]
     with pytest.raises(wd.InputError, match="'cost', 'toll'"):
         wd.Graph(frame.assign(toll=1))
@@ -79,7 +79,9 @@ def test_sparse_matrices(cls):
 
 def test_a_stored_zero_is_an_edge_only_where_zero_conducts():
     matrix = sparse.coo_array(([0.0, 0.0], ([0, 1], [1, 0])))
-    assert (wd.Graph(matrix).m, wd.Graph(matrix, weights_are="length").m) == (0, 1)
+    assert wd.Graph(matrix).m == 0
+    with pytest.warns(UserWarning, match=r"Stored zeros.*\(0, 1\)"):
+        assert wd.Graph(matrix, weights_are="length").m == 1
 
 
 @pytest.mark.parametrize("make", [nx.laplacian_matrix, nx.normalized_laplacian_matrix])
@@ -95,7 +97,7 @@ def test_edge_index():
     graph = wd.Graph.from_edge_index(both, [2, 2, 5, 5], n=6)
     assert (graph.n, list(graph.edges())) == (6, [(0, 1, 2), (1, 3, 5)])
     assert wd.Graph.from_edge_index(both, directed=True).m == 4
-    assert wd.Graph.from_edge_index(both[:, :3]).m == 3
+    assert wd.Graph.from_edge_index(both[:, :3], mirrored=False).m == 3
     for arguments in ([both.T], [-both], [both / 2], [both, [1]], [both, [1, 2, 5, 5]]):
         with pytest.raises(wd.InputError):
             wd.Graph.from_edge_index(*arguments)

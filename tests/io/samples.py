@@ -106,6 +106,41 @@ SAMPLES = {
         [("a", "b", 1), ("b", "c", 1), ("b", "d", 1)],
     ),
     "gephi-matrix.csv": (";A;B\nA;0;1,5\nB;;0\n", True, None, [("A", "B", 1.5)]),
+    "a_net.tntp": (
+        "<NUMBER OF NODES> 3\n<NUMBER OF LINKS> 2\n<END OF METADATA>\n~ from to ;\n"
+        "\t1\t2\t4\t;\n2 3 5;\n",
+        True,
+        "capacity",
+        PATH,
+    ),
+    "a_trips.tntp": (
+        "<NUMBER OF ZONES> 3\n<TOTAL OD FLOW> 9.0\n<END OF METADATA>\n\n"
+        "Origin \t1\n 1 : 0.0; 2 : 4.0;\n\nOrigin 2\n3:5;\n",
+        True,
+        None,
+        PATH,
+    ),
+    "a.gdf": (
+        "nodedef>name VARCHAR,label VARCHAR\n1,'a, b'\n2,O'Neil\n3,\"c, 'd',\"\n"
+        "edgedef> node1,node2 VARCHAR,color VARCHAR,directed BOOLEAN,weight DOUBLE\n"
+        "1,2,'0,0,255',true,4\n'2',3,red,true,5\n",
+        True,
+        None,
+        PATH,
+    ),
+    "a.tgf": (
+        "1 Mill Lane\n2 b\n3 c\n#\n1 2 4\n2 3 5\n",
+        False,
+        None,
+        [("Mill Lane", "b", 4), ("b", "c", 5)],
+    ),
+    "a.sif": ("1 pp 2\n2 pd 3\n1 pp 2\n", False, None, UNIT_PATH),
+    "nested.sp": (
+        "*\n.subckt half p q\nR1 p m 4\nV1 m q 0\n.ends\nX1 a b half m=2\n",
+        False,
+        "resistance",
+        [("a", "X1.m", 2), ("X1.m", "b", 0)],
+    ),
     "networkx.edgelist": (
         "1 2 {'weight': 4}\n2 3 {'weight': np.float64(5.0)}\n",
         False,

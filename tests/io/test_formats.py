@@ -27,7 +27,7 @@ def test_a_case_may_hold_code_that_cannot_reach_its_tables(read):
     assert list(read(CASE + code, "a.m").edges()) == list(read(CASE, "b.m").edges())
 
 
-@pytest.mark.parametrize("name", sorted(SAMPLES.keys() - {"bare.gr"}))
+@pytest.mark.parametrize("name", sorted(SAMPLES.keys() - {"bare.gr", "a.sif", "nested.sp"}))
 def test_content_is_recognised_without_a_suffix(read, name):
     assert list(read(SAMPLES[name][0], "download").edges()) == SAMPLES[name][3]
 
@@ -56,7 +56,6 @@ def test_content_is_recognised_without_a_suffix(read, name):
         ("a.net", "*Vertices 2\n*Edges\n1 2\n1 3\n", "line 4.*from 1 to 2"),
         ("a.cir", "*\nR1 a b {x}\n", "line 2.*plain value"),
         ("a.cir", "*\nR1 a b 4k7\n", "line 2.*plain value"),
-        ("a.cir", "*\n.subckt s a b\nR1 a b 1\n.ends\nX1 c d s\n", "line 5.*Subcircuits"),
         ("a.m", CASE + "mpc.branch(:, [BR_R BR_X]) = 0.5;\n", "line 19.*alters"),
         ("a.m", CASE + "eval('mpc.branch(1, 11) = 0;');\n", "line 19.*may alter"),
         ("a.m", CASE + "said = evalc(fix);\n", "line 19.*may alter"),

@@ -24,6 +24,10 @@ AWKWARD = [
     "007",
     "\\n",
     "%",
+    "=1+1",
+    "'=1+1",
+    "'t Zand",
+    "5Ω→m²",
 ]
 TEXT = st.one_of(
     st.sampled_from(
@@ -66,6 +70,7 @@ def essence(graph):
 
 
 @pytest.mark.parametrize("format", WRITABLE)
+@pytest.mark.filterwarnings("ignore:.*multigraph's keys")
 @given(graph=graphs())
 def test_any_graph_comes_back_or_is_refused(tmp_path, format, graph):
     suffixes = FORMATS[format].suffixes.split()

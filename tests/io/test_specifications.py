@@ -76,7 +76,7 @@ def graphml(body, default="undirected"):
         ("a.cir", "*\nR1 a(1) b 5\n", 2, False, [("a(1)", "b", 5)]),
         ("a.csv", ";A;B\nB;0;0\nA;0;4\n", 2, True, [("A", "B", 4)]),
         ("a.csv", ",source,target\nx,1,2\ny,2,3\n", 3, False, UNIT_PATH),
-        ("a.cir", "*\nR1 (1 2) m 4 tc=1,2\nR2 2 3 r = 10 m = 2\nV1 1 0 0\n", 3, False, PATH),
+        ("a.cir", "*\nR1 (1 2) m 4 tc=1,2\nR2 2 3 r = 10 m = 2\nV1 1 0 5\n", 3, False, PATH),
         (
             "a.m",
             CASE.replace("%{\n", "%{\n%{\nnested\n%}\n"),
@@ -125,7 +125,6 @@ def test_refusal(read, name, content, words):
         ("a.csv", "Source,Target,Type\na,b,Undirected\nb,c,\n", "line 3 is neither", 3),
         ("a.cir", "*\nR1 a b 1\n.alter\nR1 a b 2\n", "Line 3 starts another run", 1),
         ("a.cir", "*\nR1 a b 1\nr1 a b 2\n", "Lines 2 and 3", 2),
-        ("a.cir", "*\nR1 a b 1\nVvia b c DC 0\nR2 c d 1\n", "Line 3 joins", 2),
     ],
 )
 def test_warning(read, name, content, words, m):

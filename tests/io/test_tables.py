@@ -38,6 +38,7 @@ SAME = {
 
 
 @pytest.mark.parametrize("content", SAME.values(), ids=SAME)
+@pytest.mark.filterwarnings("ignore:.*not Unicode")
 def test_every_spelling_gives_the_same_edges(read, content):
     assert list(read(content, "roads.csv").edges()) == EDGES
 
@@ -68,8 +69,10 @@ def test_both_directions_are_one_edge_and_other_repeats_are_parallel(read):
     mirrored = "1 2 5\n2 1 5\n2 2 1\n1 2 3\n2 1 3\n"
     assert list(read(mirrored).edges()) == [(1, 2, 5), (2, 2, 1), (1, 2, 3)]
     assert read(mirrored, directed=True).m == 5
-    assert read("1 2 5\n2 1 4\n").m == 2
-    assert read("1 2\n2 1\n2 3\n").m == 3
+    assert read(mirrored, mirrored=False).m == 5
+    for nearly, m in (("1 2 5\n2 1 4\n", 2), ("1 2\n2 1\n2 3\n", 3)):
+        with pytest.warns(UserWarning, match="both directions.*mirrored=True"):
+            assert read(nearly).m == m
     assert read("1 2\n2 3\n3 1\n").m == 3
 
 
@@ -104,7 +107,7 @@ def test_timestamps_are_weights_only_when_asked(read, start):
         ("a b {'weight': 3, 'name': 'x y'}\nb c {}\n", [3, 1], None),
     ],
 )
-@pytest.mark.filterwarnings("ignore:.*Edges without")
+@pytest.mark.filterwarnings("ignore:.*Edges without", "ignore:.*'time' could hold")
 def test_choice_of_weights(read, content, weights, meaning):
     graph = read(content)
     assert (graph.arrays.weights.tolist(), graph.weights_are) == (weights, meaning)

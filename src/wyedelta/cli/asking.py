@@ -127,7 +127,7 @@ def number_text(value: float) -> str:
 
 def edge_text(edge: tuple[Any, Any, float]) -> str:
     """An edge as a row of an edge list."""
-    from wyedelta.io.formats.writing import quoted
+    from wyedelta.io.tables.cells import quoted
 
     return f"{quoted(str(edge[0]))} {quoted(str(edge[1]))} {number_text(edge[2])}"
 

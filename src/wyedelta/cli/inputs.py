@@ -62,6 +62,9 @@ class GraphFile:
     directed: Annotated[
         bool | None, _option("--directed/--undirected", "Overrides what the file says.")
     ] = None
+    mirrored: Annotated[
+        bool | None, _option("--mirrored/--not-mirrored", "Whether opposite rows are one edge.")
+    ] = None
     signed: Annotated[bool, _option("--signed", "Allow negative weights.")] = False
     ends: Annotated[
         str | None, _option("--ends", "A table's source and target columns.", "A,B")
@@ -106,6 +109,7 @@ class GraphFile:
                 directed=self.directed,
                 signed=self.signed,
                 encoding=self.encoding,
+                mirrored=self.mirrored,
             )
         for doubt in reading.listing.doubts:
             note(f"note: {self.path}: {doubt}")

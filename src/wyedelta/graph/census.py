@@ -5,15 +5,17 @@ from __future__ import annotations
 import numpy as np
 
 from wyedelta.graph.arrays import EdgeArrays, Integers
-from wyedelta.graph.mirror import both_ways, select
+from wyedelta.graph.mirror import both_ways, pair_codes, ranks, select
 
 
 def parallel_edges(arrays: EdgeArrays, directed: bool) -> int:
     """How many edges join the same vertices as an earlier one."""
-    labels, tails, heads, _ = arrays
-    if not directed:
-        tails, heads = np.minimum(tails, heads), np.maximum(tails, heads)
-    return int((np.diff(np.sort(tails.astype(np.int64) * len(labels) + heads)) == 0).sum())
+    return int((np.diff(np.sort(pair_codes(arrays, directed))) == 0).sum())
+
+
+def parallel_ranks(arrays: EdgeArrays, directed: bool) -> Integers:
+    """For each edge, how many earlier ones join the same vertices."""
+    return ranks(pair_codes(arrays, directed))
 
 
 def isolated_vertices(arrays: EdgeArrays) -> Integers:

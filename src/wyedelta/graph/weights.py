@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from typing import Any, Literal, Protocol, TypeAlias, get_args
 
 import numpy as np
 
 from wyedelta.errors import WeightError
 from wyedelta.graph.arrays import EdgeArrays, Reals
+from wyedelta.support.words import warn
 
 Meaning: TypeAlias = Literal["conductance", "resistance", "length", "capacity"]
 MEANINGS: tuple[Meaning, ...] = get_args(Meaning)
@@ -23,6 +25,9 @@ class Weighted(Protocol):
 
     @property
     def weights_are(self) -> Meaning | None: ...
+
+    @property
+    def passed_over(self) -> Mapping[Meaning, Any]: ...
 
 
 def as_weight(value: Any, where: str = "") -> float:
@@ -68,6 +73,8 @@ def check_weights(arrays: EdgeArrays, signed: bool) -> None:
 
 def electrical_meaning(graph: Weighted, who: str) -> Meaning:
     """What the weights mean to an electrical structure. Unit weights need no stated meaning."""
+    for meaning in [graph.weights_are] if graph.weights_are else MEANINGS[:2]:
+        _doubt_column(graph, meaning, who)
     if graph.weights_are is not None:
         return graph.weights_are
     other = graph.arrays.weights != 1
@@ -87,9 +94,19 @@ def required_meaning(graph: Weighted, wanted: Meaning, who: str) -> Meaning:
         raise WeightError(
             f"{who} needs each weight to be a {wanted}, but in this graph it is a "
             f'{graph.weights_are}. To use the same numbers, write Graph(g, weights_are="{wanted}") '
-            f"(--weights-are {wanted} on the command line). g.unweighted() drops the weights."
+            f"(--weights-are {wanted} on the command line); weight= (--weight) picks another "
+            "column of the source, and g.unweighted() drops the weights."
         )
+    _doubt_column(graph, wanted, who)
     return wanted
+
+
+def _doubt_column(graph: Weighted, meaning: Meaning, who: str) -> None:
+    if (name := graph.passed_over.get(meaning)) is not None:
+        warn(
+            f"{who} uses the weights called 'weight', though {name!r} beside them looks like the "
+            f"{meaning}. Make the graph with weight={name!r} (--weight), or weight='weight'."
+        )
 
 
 def conductances(weights: Reals, meaning: Meaning) -> Reals:

@@ -9,6 +9,7 @@ __all__ = [
     "PathLike",
     "Raster",
     "Table",
+    "Trips",
     "atomic_write",
     "is_raster",
     "matpower",
@@ -17,6 +18,7 @@ __all__ = [
     "read_raster",
     "read_table",
     "read_text",
+    "read_trips",
     "write_graph",
     "write_raster",
     "write_report",
@@ -32,6 +34,7 @@ if TYPE_CHECKING:
     from wyedelta.io.report import write_report
     from wyedelta.io.tables.table import Table, read_table, read_text
     from wyedelta.io.tables.text import PathLike
+    from wyedelta.io.trips import Trips, read_trips
 else:
     _MODULE_TO_NAMES = {
         "atomic": ("atomic_write",),
@@ -42,6 +45,7 @@ else:
         "report": ("write_report",),
         "tables.table": ("Table", "read_table", "read_text"),
         "tables.text": ("PathLike",),
+        "trips": ("Trips", "read_trips"),
     }
 
     def __getattr__(name):

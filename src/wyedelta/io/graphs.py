@@ -3,26 +3,35 @@
 from __future__ import annotations
 
 import sys
-import warnings
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from wyedelta.errors import FormatError, InputError, TooLargeError, WeightError
-from wyedelta.graph import Graph, mirror
-from wyedelta.graph.arrays import EdgeArrays
-from wyedelta.graph.census import parallel_edges
+from wyedelta.errors import FormatError, InputError, WeightError
+from wyedelta.graph import Graph
+from wyedelta.graph.columns.roles import direction_doubts
 from wyedelta.graph.graph import check_graph, with_arrays
 from wyedelta.graph.labels import Label, Labels
+from wyedelta.graph.listing import Listing, oriented
 from wyedelta.graph.weights import Meaning, first_edge
 from wyedelta.io.atomic import atomic_write
 from wyedelta.io.compression import packed
-from wyedelta.io.formats.listing import Listing, apply_stamp
-from wyedelta.io.formats.registry import FORMATS, format_by_name, is_parquet, recognise
+from wyedelta.io.formats.graphml import declared_encoding
+from wyedelta.io.formats.reading import apply_stamp
+from wyedelta.io.formats.registry import BINARY, FORMATS, binary_format, format_by_name, recognise
 from wyedelta.io.tables.layout import Request
-from wyedelta.io.tables.text import PathLike, Text, decoded, path_name, read_file
+from wyedelta.io.tables.text import (
+    PathLike,
+    Text,
+    decoded,
+    naming_memory_errors,
+    path_name,
+    read_file,
+)
 from wyedelta.support.options import check_choice
+from wyedelta.support.words import warn
 
 
 class Reading(NamedTuple):
@@ -47,6 +56,7 @@ def read_graph(
     delimiter: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    mirrored: bool | None = None,
 ) -> Graph:
     """The graph in a file, which may be compressed with gzip, bzip2 or xz.
 
@@ -68,14 +78,22 @@ def read_graph(
         header: For a table, whether it has a row of column names.
         delimiter: For a table, the character between fields. " " stands for any blanks.
         decimal: For a table, "." or ",".
-        encoding: By default UTF-8, UTF-16 or UTF-32, and failing those Windows-1252.
+        encoding: By default UTF-8, UTF-16 or UTF-32, or else Windows-1252 with a warning.
+        mirrored: True counts each edge and an opposite one of equal weight once, even if others
+            have none. False keeps both, even if all have one.
     """
     request = Request(weight, weights_are, ends, header, delimiter, decimal)
     graph, _, listing = understand(
-        path, request, format=format, directed=directed, signed=signed, encoding=encoding
+        path,
+        request,
+        format=format,
+        directed=directed,
+        signed=signed,
+        encoding=encoding,
+        mirrored=mirrored,
     )
     for doubt in listing.doubts:
-        warnings.warn(f"{path_name(path)}: {doubt}", stacklevel=2)
+        warn(f"{path_name(path)}: {doubt}")
     return graph if vertices is None else Graph(graph, vertices=vertices)
 
 
@@ -87,39 +105,33 @@ def understand(
     directed: bool | None = None,
     signed: bool = False,
     encoding: str | None = None,
+    mirrored: bool | None = None,
 ) -> Reading:
     """`read_graph`, with all that was learnt on the way, such as a flow problem's source."""
     if format is not None:
         check_choice("format", format, FORMATS)
-    try:
+    guesses: list[str] = []
+    with naming_memory_errors(path):
         text = read_file(path)
-        if format == "parquet" or (format is None and is_parquet(text)):
-            format = "parquet"
-        else:
-            text = decoded(text, encoding)
-            format = format or recognise(text, request)
+        if (format := format or binary_format(text)) not in BINARY:
+            text = decoded(text, encoding or declared_encoding(text), guesses.append)
+        format = format or recognise(text, request)
         if request.weight and not FORMATS[format].named_weights:
             raise InputError(
                 f"A {format} file has no column {request.weight!r}. Leave out weight=."
             )
         listing = FORMATS[format].read(text, request)
-    except MemoryError as error:
-        if isinstance(error, TooLargeError):
-            raise
-        raise TooLargeError(f"{path_name(path)} does not fit in the free memory.") from None
-    if format != "parquet":
-        apply_stamp(listing, text.head()[:400])
-    if request.weight is False:
-        listing.arrays = listing.arrays._replace(weights=np.ones(len(listing.arrays.tails)))
-        listing.weights_are = listing.weights_from = None
-    negative = _check_weights(text, listing, signed or listing.may_be_signed)
-    arrays, directed = _oriented(listing, directed)
-    graph = Graph(
-        arrays,
-        directed=directed,
-        weights_are=request.weights_are or listing.weights_are,
-        signed=signed or negative,
-    )
+        if format not in BINARY:
+            apply_stamp(listing, text.head()[:400])
+        if request.weight is False:
+            listing.drop_weights()
+        negative = _check_weights(text, listing, signed or listing.may_be_signed)
+        edges = replace(oriented(listing, directed, mirrored), doubts=[], uses=[])
+        meaning = request.weights_are or listing.weights_are
+        graph = Graph(edges, weights_are=meaning, signed=signed or negative)
+    listing.doubts += ["L" + guess.removeprefix(f"{text.name}, l") for guess in guesses]
+    if directed is None and mirrored is None and not graph.directed:
+        listing.doubts += direction_doubts(listing.uses)
     return Reading(graph, format, listing)
 
 
@@ -138,34 +150,6 @@ def _check_weights(text: Text, listing: Listing, signed: bool) -> bool:
         )
         raise WeightError(f"{text.name}{line}: Weight {weight!r} of edge ({u!r}, {v!r}) {rule}.")
     return bool(negative.any())
-
-
-def _oriented(listing: Listing, wanted: bool | None) -> tuple[EdgeArrays, bool]:
-    """The graph's edges and whether they are directed, given what the user asked for."""
-    arrays, direction = listing.arrays, listing.direction
-    if direction == "symmetric":
-        return (mirror.both_ways(arrays), True) if wanted else (arrays, False)
-    directed = direction.endswith("arcs") if wanted is None else bool(wanted)
-    if listing.two_way is not None:
-        if directed:
-            listing.notes.append("Among the arcs are undirected edges; each became two arcs.")
-        return mirror.both_ways(arrays, listing.two_way) if directed else arrays, directed
-    may_fold = (direction.startswith("either") and not wanted) or (
-        direction == "arcs" and not directed
-    )
-    if may_fold and mirror.is_mirrored(arrays):
-        listing.notes.append("Every edge is listed in both directions, and is counted once.")
-        return mirror.folded(arrays), False
-    if direction.endswith("arcs") and not directed and (pairs := _opposite_pairs(arrays)):
-        listing.doubts.append(
-            f"Each arc became an edge, so {pairs:,} pairs of vertices with arcs both ways are now "
-            "joined by parallel edges, whose conductances and capacities add up."
-        )
-    return arrays, directed
-
-
-def _opposite_pairs(arcs: EdgeArrays) -> int:
-    return parallel_edges(arcs, directed=False) - parallel_edges(arcs, directed=True)
 
 
 def write_graph(

@@ -1,8 +1,4 @@
-"""Report tables for spreadsheets: CSV in which a name stays text and never runs as a formula.
-
-A name that a spreadsheet would evaluate or convert gets an apostrophe in front, and so does a name
-that starts with one. Removing one leading apostrophe therefore always gives the name back.
-"""
+"""Report tables for spreadsheets: CSV in which a name stays text and never runs as a formula."""
 
 from __future__ import annotations
 
@@ -16,23 +12,13 @@ import numpy as np
 
 from wyedelta.io.atomic import atomic_write
 from wyedelta.io.compression import packed
+from wyedelta.io.tables.cells import MOST_DIGITS, quoted, would_change
 from wyedelta.io.tables.text import PathLike, path_name
 
 _ROWS_PER_WRITE = 8192
-_MOST_DIGITS = 11  # Spreadsheets show longer whole numbers rounded.
-_TOO_LONG = 10**_MOST_DIGITS
+_TOO_LONG = 10**MOST_DIGITS
 _REAL, _TRUTH, _WHOLE = (float, np.floating), (bool, np.bool_), (int, np.integer)
-_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}"
-_would_change = re.compile(
-    rf"""[\t\r\n'] | \s* (?:
-        [-=+@\#＝＋－＠]                                            # formulas and error values
-      | (?! (?:0|[1-9][0-9]{{0,{_MOST_DIGITS - 1}}}) \Z )
-        [$€£(.,]* \d (?:e\+|[-\d\s.,:/%e)$€£])* (?:[ap]m?)? \Z      # numbers, dates and times
-      | (?:\d+[-/.\ ]*)? {_MONTH} [-/.,\ ]* \d [-/.,\ \d]* \Z | \d+ [-/.\ ]* {_MONTH} \Z
-      | (?:true|false) \s* \Z )""",
-    re.I | re.X,
-).match
-_needs_quotes = re.compile(r'[,;"\t\r\n]').search
+_SPECIAL = re.compile(r'[,;"\t\r\n]')  # Spreadsheets of some countries split at semicolons.
 
 
 def report_cell(value: Any) -> str:
@@ -50,11 +36,9 @@ def report_cell(value: Any) -> str:
     if isinstance(value, _TRUTH):
         return "true" if value else "false"
     text = str(value)
-    if isinstance(value, _WHOLE) and len(text.removeprefix("-")) <= _MOST_DIGITS:
+    if isinstance(value, _WHOLE) and len(text.removeprefix("-")) <= MOST_DIGITS:
         return text
-    if _would_change(text):
-        text = "'" + text
-    return '"' + text.replace('"', '""') + '"' if _needs_quotes(text) else text
+    return quoted("'" + text if would_change(text) else text, _SPECIAL)
 
 
 def write_report(path: PathLike, header: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:

@@ -94,7 +94,7 @@ def _inherited(result: Reduction, points: Reals, owners: Integers) -> Reals:
     )
     stays = (originals >= 0) & ((counts == 0) | (owners[originals] == np.arange(small.n)))
     placed[stays] = points[originals[stays]]
-    links = small.unweighted().undirected().to_scipy()
+    links = small.unweighted().undirected(mirrored=False).to_scipy()
     free = ~stays & (counts == 0) & (links.sum(axis=1) > 0)
     for _ in range(100 * free.any()):
         placed[free] = (links @ placed)[free] / links.sum(axis=1)[free, None]
@@ -221,7 +221,10 @@ def _nearest(graph: Graph, vertices: np.ndarray) -> np.ndarray:
     from scipy.sparse.csgraph import dijkstra
 
     hops = dijkstra(
-        graph.unweighted().undirected().to_scipy(), indices=vertices, unweighted=True, min_only=True
+        graph.unweighted().undirected(mirrored=False).to_scipy(),
+        indices=vertices,
+        unweighted=True,
+        min_only=True,
     )
     nearest = np.argsort(hops, kind="stable")[:_CLOSE_VERTICES]
     return np.sort(nearest[np.isfinite(hops[nearest])])

@@ -10,6 +10,7 @@ from wyedelta.cli.output import JsonFlag, print_json, progress
 
 if TYPE_CHECKING:
     from wyedelta.graph import Graph
+    from wyedelta.graph.listing import Use
     from wyedelta.io.graphs import Reading
 
 
@@ -39,6 +40,7 @@ def _facts(reading: Reading) -> dict[str, Any]:
         "records": len(listing.arrays.tails),
         "directed": graph.directed,
         "first_labels": labels.take(range(min(graph.n, 3))),
+        "columns": [use._asdict() for use in listing.uses or _fixed_uses(reading)],
         "weights_from": listing.weights_from,
         "weights_are": graph.weights_are,
         "total_weight": sum(weights.tolist(), 0.0),
@@ -52,6 +54,15 @@ def _facts(reading: Reading) -> dict[str, Any]:
         "largest_component": int(sizes.max(initial=0)),
         "notes": listing.notes + listing.doubts,
     }
+
+
+def _fixed_uses(reading: Reading) -> list[Use]:
+    """For a format that leaves no choice of columns."""
+    from wyedelta.graph.listing import Use
+
+    why = f"fixed by the {reading.format} format"
+    weights = [Use(found, "weight", why)] if (found := reading.listing.weights_from) else []
+    return [Use("the vertices of each record", "source and target", why), *weights]
 
 
 def _method(graph: Graph, signed: bool) -> dict[str, str]:
@@ -77,6 +88,7 @@ def _in_words(facts: dict[str, Any]) -> list[tuple[str, str]]:
         ("format", facts["format"]),
         ("vertices", f"{facts['vertices']:,}" + f" ({labels})" * bool(labels)),
         ("edges", f"{facts['edges']:,}, {'directed' if facts['directed'] else 'undirected'}"),
+        *(("column", "{name}: {role} ({why})".format(**use)) for use in facts["columns"]),
         ("weights", weights),
         ("meaning", stated),
         ("loops", f"{facts['loops']:,}"),

@@ -10,9 +10,12 @@ from wyedelta.graph import Graph, mirror
 from wyedelta.graph.arrays import EdgeArrays
 from wyedelta.graph.columns import end_columns
 from wyedelta.graph.labels import Labels
+from wyedelta.graph.listing import Listing
 from wyedelta.io.formats import writing
-from wyedelta.io.formats.listing import Listing, check_not_laplacian, named_arrays, typed_labels
+from wyedelta.io.formats.reading import check_not_laplacian, named_arrays, stamp
+from wyedelta.io.tables.cells import unguarded
 from wyedelta.io.tables.comments import doubtful_comment
+from wyedelta.io.tables.edges import typed_labels
 from wyedelta.io.tables.layout import Request, find_dialect
 from wyedelta.io.tables.numbers import field_values, is_number
 from wyedelta.io.tables.text import Dialect, Text
@@ -42,7 +45,7 @@ def is_labelled_matrix(rows: list[list[str]]) -> bool:
         return False
     names = _column_names(rows)
     same = [row[0] for row in rows[1:]] == names[: len(rows) - 1]
-    cornered = not rows[0][0] and len(rows[0]) > 2 and not end_columns(names[:100])
+    cornered = not rows[0][0] and len(rows[0]) > 2 and not end_columns(names)
     cornered = cornered and all(row[0] and not is_number(row[0]) for row in rows[1:])
     return (same or cornered) and all(
         not cell or is_number(cell) for row in rows[1:] for cell in row[1:50]
@@ -67,11 +70,18 @@ def _column_names(rows: list[list[str]]) -> list[str]:
 
 def _dialect(text: Text, request: Request) -> tuple[Dialect, int]:
     """Rows of one name have no delimiter, so the first that occurs outside quotes is taken."""
+    if text.data.startswith(b"# wyedelta:"):
+        return Dialect(quotes=False, comments=""), 2
     dialect, line = find_dialect(text, request.delimiter)
     if dialect.delimiter == " " and request.delimiter is None:
         bare = re.sub(rb'(?m)^[#%][^\n]*|"[^"]*"', b"", text.data)
         dialect = Dialect(next((mark for mark in ";," if mark.encode() in bare), " "))
     return dialect, line
+
+
+def _unguarded(names: list[str], dialect: Dialect) -> list[str]:
+    plain = [*map(unguarded, names)]
+    return plain if dialect.delimiter != " " and len(set(plain)) == len(names) else names
 
 
 def read_list(text: Text, request: Request) -> Listing:
@@ -88,7 +98,7 @@ def read_list(text: Text, request: Request) -> Listing:
         u, *others = (label_to_index.setdefault(name, len(label_to_index)) for name in row if name)
         for v in others:
             ends += u, v
-    arrays = named_arrays(list(label_to_index), ends, np.ones(len(ends) // 2))
+    arrays = named_arrays(_unguarded(list(label_to_index), dialect), ends, np.ones(len(ends) // 2))
     # NetworkX, which uses spaces, lists an undirected edge once. Gephi's lists are directed.
     arcs = dialect.delimiter != " " and (arrays.tails != arrays.heads).any()
     doubts = doubtful_comment(
@@ -121,7 +131,7 @@ def read_matrix(text: Text, request: Request) -> Listing:
             )
         name_to_row = {row[0]: (number, row) for number, row in numbered}
         numbered = [name_to_row[name] for name in names]
-        labels, rows = typed_labels(names), [row[1:] for _, row in numbered]
+        labels, rows = typed_labels(_unguarded(names, dialect)), [row[1:] for _, row in numbered]
     else:
         labels = Labels(range(len(rows)))
     lines, widths = np.array([n for n, _ in numbered], np.int64), np.array([*map(len, rows)], int)
@@ -140,11 +150,11 @@ def read_matrix(text: Text, request: Request) -> Listing:
     )
     text.refuse(np.isnan(weights), lines, "has an entry that is not a number. Correct it.")
     entries = mirror.select(EdgeArrays(labels, tails, heads, weights), weights != 0)
-    check_not_laplacian(text, entries)
     arcs = (entries.tails != entries.heads).any()
-    return Listing(
-        entries, "either arcs" if arcs else "either edges", lines[weights != 0], None, "the entries"
-    )
+    listing = Listing(entries, "either arcs" if arcs else "either edges", lines[weights != 0])
+    listing.weights_from = "the entries"
+    check_not_laplacian(text, entries, listing)
+    return listing
 
 
 def _arcs_and_names(graph: Graph, format_name: str) -> tuple[EdgeArrays, list[str]]:
@@ -158,14 +168,27 @@ def _arcs_and_names(graph: Graph, format_name: str) -> tuple[EdgeArrays, list[st
 
 
 def write_list(graph: Graph) -> bytes:
-    """An undirected edge is listed from both ends."""
-    if writing.is_weighted(graph):
+    """Gephi's form, in which an undirected edge is listed from both ends."""
+    return writing.joined(map(";".join, _rows(*_arcs_and_names(graph, "An adjacency list"))), [])
+
+
+def write_networkx_list(graph: Graph) -> bytes:
+    """NetworkX's form, which knows no quotes, and lists an undirected edge once."""
+    names = writing.label_texts(graph, "NetworkX's adjacency list")
+    unfit = (name for name in names if not re.fullmatch(r"(?!\{)[^\s#\0\x1a]+", name))
+    writing.refuse_labels("NetworkX's adjacency list", unfit, 'pass format="adjacency" (--to)')
+    tails, heads = mirror.unmirrored_ends(graph.arrays, graph.directed)
+    rows = _rows(graph.arrays._replace(tails=tails, heads=heads), names)
+    return writing.joined([f"# {stamp(graph)}", *map(" ".join, rows)], [])
+
+
+def _rows(arcs: EdgeArrays, names: list[str]) -> list[list[str]]:
+    if (arcs.weights != 1).any():
         raise writing.cannot_hold("An adjacency list", "weights")
-    (_, tails, heads, _), names = _arcs_and_names(graph, "An adjacency list")
     rows = [[name] for name in names]
-    for u, v in zip(tails.tolist(), heads.tolist(), strict=True):
+    for u, v in zip(arcs.tails.tolist(), arcs.heads.tolist(), strict=True):
         rows[u].append(names[v])
-    return writing.joined(map(";".join, rows), [])
+    return rows
 
 
 def write_matrix(graph: Graph) -> bytes:

@@ -8,10 +8,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from wyedelta.errors import InputError
-from wyedelta.graph import columns
-from wyedelta.graph.sources.libraries import attribute_names, attribute_weights
-from wyedelta.io.formats.listing import Listing, named_arrays, set_directions
+from wyedelta.errors import InputError, WeightError
+from wyedelta.graph.listing import Listing
+from wyedelta.graph.sources.attributes import Attributes, with_weights
+from wyedelta.io.formats.reading import named_arrays
+from wyedelta.io.tables.edges import typed_labels
 from wyedelta.io.tables.layout import Request
 from wyedelta.io.tables.text import Text
 
@@ -25,44 +26,33 @@ class Records:
     is_arc: list[bool] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
     directed: bool = False  # the graph's default, which decides if there are no edges
+    defaults: dict[str, str] = field(default_factory=dict)  # of attributes
 
 
-def listing_of(text: Text, request: Request, labels: list[str], records: Records) -> Listing:
-    """The weights are the attribute asked for, or one that is named like weights."""
-    names = attribute_names(records.attributes)
-    try:
-        position = columns.weight_name(names, request.weight, request.weights_are)
-    except InputError as error:
-        raise text.error(str(error)) from None
-    if position is None and request.weight is None and "value" in names:
-        position = names.index("value")
+def listing_of(
+    text: Text, request: Request, labels: list[str], records: Records, also: str | None = "value"
+) -> Listing:
+    """The weights are the attribute asked for, or one that is named like weights, or `also`."""
     lines = np.array(records.lines, np.int64)
     listing = Listing(
         named_arrays(labels, records.ends, np.ones(len(lines))), "either edges", lines
     )
-    if len(lines):
-        set_directions(listing, np.array(records.is_arc))
-    elif records.directed:
-        listing.direction = "arcs"
-    if position is None:
-        if names and request.weight is None:
-            listing.notes.append(f"--weight can pick an attribute: {', '.join(names[:30])}.")
-        return listing
-    name = names[position]
-    values = [attributes.get(name) for attributes in records.attributes]
-    weights = attribute_weights(
-        values,
-        name,
-        request.weight is not None,
-        lambda i: f"{text.name}, line {lines[i]}: The edge",
-    )
-    listing.arrays = listing.arrays._replace(weights=weights)
-    listing.weights_from, listing.weights_are = f"attribute {name!r}", columns.meaning_of(name)
-    if missing := values.count(None):
-        listing.doubts.append(
-            f"Edges without {name!r} have weight 1: {missing:,} of {len(lines):,}."
+    if len(lines) or records.directed:
+        listing.set_directions(np.array(records.is_arc or [True]))
+    attributes = Attributes.of(records.attributes, records.defaults)
+    for name in [name for name in ("key", "id") if name in attributes.examples][:1]:
+        if None not in (keys := [record.get(name) for record in records.attributes]):
+            listing.keys = np.array(list(typed_labels(keys)), object)  # type: ignore[arg-type]
+
+    def describe(edge: int) -> str:
+        return f"{text.name}, line {lines[edge]}: The edge"
+
+    try:
+        return with_weights(
+            listing, attributes, request.weight, request.weights_are, describe, also
         )
-    return listing
+    except InputError as error:
+        raise error if isinstance(error, WeightError) else text.error(str(error)) from None
 
 
 def own_names(names: Sequence[str | None]) -> list[str] | None:

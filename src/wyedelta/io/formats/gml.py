@@ -6,9 +6,10 @@ import re
 from collections.abc import Iterator
 
 from wyedelta.graph import Graph
+from wyedelta.graph.listing import Listing
 from wyedelta.io.formats import writing
 from wyedelta.io.formats.attributed import Records, escaped, listing_of, own_names, unescaped
-from wyedelta.io.formats.listing import Listing, stamp
+from wyedelta.io.formats.reading import stamp
 from wyedelta.io.tables.layout import Request
 from wyedelta.io.tables.text import Text
 

@@ -6,13 +6,14 @@ import re
 from xml.parsers import expat
 
 from wyedelta.graph import Graph
+from wyedelta.graph.listing import Listing
 from wyedelta.io.formats import writing
 from wyedelta.io.formats.attributed import Records, escaped, listing_of, own_names
-from wyedelta.io.formats.listing import Listing, stamp
+from wyedelta.io.formats.reading import stamp
 from wyedelta.io.tables.layout import Request
 from wyedelta.io.tables.text import Text
 
-_OF_EDGE = ("id", "source", "target", "directed", "sourceport", "targetport")
+_OF_EDGE = ("source", "target", "directed", "sourceport", "targetport")
 _NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
@@ -23,7 +24,6 @@ class _Reader:
         self.text, self.records = text, Records()
         self.id_to_index: dict[str, int] = {}
         self.key_to_name: dict[str, str] = {}
-        self.defaults: dict[str, str] = {}
         self.index_to_name: dict[int, str] = {}  # igraph's vertex names
         self.owners: list[int] = []  # the index of each enclosing node or edge
         self.graphs = 0
@@ -36,9 +36,10 @@ class _Reader:
         self.parser.StartElementHandler = self.start
         self.parser.EndElementHandler = self.end
         self.parser.CharacterDataHandler = self.pieces.append
-        self.parser.EntityDeclHandler = lambda *_: self.refuse(
-            "Entities are not read. Expand them."
-        )
+        # Either kind of declaration lets a few bytes stand for any amount of text.
+        declared = "Entities and declared attributes are not read. Expand them."
+        self.parser.EntityDeclHandler = lambda *_: self.refuse(declared)
+        self.parser.AttlistDeclHandler = lambda *_: self.refuse(declared)
 
     def refuse(self, message: str) -> None:
         raise self.text.error(message, self.parser.CurrentLineNumber)
@@ -67,7 +68,7 @@ class _Reader:
             self.records.is_arc.append(own.strip() in ("true", "1") if own else self.directed[-1])
             self.owners.append(len(self.records.attributes))
             extensions = {name: value for name, value in attributes.items() if name not in _OF_EDGE}
-            self.records.attributes.append(self.defaults | extensions)
+            self.records.attributes.append(extensions)
             self.records.lines.append(self.parser.CurrentLineNumber)
         elif tag == "node":
             self.owners.append(self.vertex(attributes, "id"))
@@ -99,7 +100,13 @@ class _Reader:
                 name = self.key_to_name.get(self.key, self.key)
                 self.records.attributes[self.owners[-1]][name] = value
             elif tag == "default" and self.key in self.key_to_name:
-                self.defaults[self.key_to_name[self.key]] = value
+                self.records.defaults[self.key_to_name[self.key]] = value
+
+
+def declared_encoding(raw: Text) -> str | None:
+    """The code page that an XML document says it is in."""
+    found = re.match(rb"\s*<\?xml[^>]*encoding=.(?!(?i:utf|us-ascii))([\w-]+)", raw.data)
+    return found[1].decode() if found else None
 
 
 def read(text: Text, request: Request) -> Listing:

@@ -8,8 +8,9 @@ import numpy as np
 
 from wyedelta.graph.arrays import EdgeArrays
 from wyedelta.graph.labels import Labels
-from wyedelta.graph.mirror import select
-from wyedelta.io.formats.listing import Listing, declared_count
+from wyedelta.graph.listing import Listing
+from wyedelta.graph.mirror import pair_codes, select
+from wyedelta.io.formats.reading import declared_count
 from wyedelta.io.tables.layout import Layout
 from wyedelta.io.tables.text import Text
 
@@ -45,7 +46,7 @@ def apply_header(text: Text, layout: Layout, header: re.Match[str], listing: Lis
         labels = Labels(range(1, (max(left, right) if two_sided else left) + 1))
     if two_sided:  # Each side has its own numbering.
         if counted:
-            declared_count(text, 2, left + right)
+            declared_count(text, 2, left + right, cost=16)  # Each gets a name.
             sides, heads = [np.arange(left), np.arange(right)], heads + left
         else:
             sides = [np.unique(tails), np.unique(heads)]
@@ -65,10 +66,8 @@ def _keep_survivors(text: Text, layout: Layout, listing: Listing) -> None:
     text.refuse(np.abs(signs) != 1, table.lines, "neither adds (+1) nor removes (-1) an edge.")
     if not (removals := int((signs < 0).sum())):
         return
-    labels, tails, heads, _ = listing.arrays
-    if listing.direction != "arcs":
-        tails, heads = np.minimum(tails, heads), np.maximum(tails, heads)
-    _, row_to_pair = np.unique(tails.astype(np.int64) * len(labels) + heads, return_inverse=True)
+    pairs = pair_codes(listing.arrays, directed=listing.direction == "arcs")
+    _, row_to_pair = np.unique(pairs, return_inverse=True)
     added = np.flatnonzero(signs > 0)
     added = added[np.argsort(row_to_pair[added], kind="stable")]
     pairs = row_to_pair[added]

@@ -11,9 +11,9 @@ import numpy as np
 
 from wyedelta.graph.arrays import EdgeArrays, Indices, Integers, Reals
 from wyedelta.graph.labels import Labels
+from wyedelta.graph.listing import Listing
 from wyedelta.io.atomic import atomic_write
 from wyedelta.io.compression import inner_name, packed
-from wyedelta.io.formats.listing import Listing
 from wyedelta.io.formats.writing import weight_texts
 from wyedelta.io.tables.layout import Request
 from wyedelta.io.tables.text import PathLike, Text, decoded, path_name, read_file

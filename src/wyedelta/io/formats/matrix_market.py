@@ -9,14 +9,9 @@ import numpy as np
 from wyedelta.graph import Graph, mirror
 from wyedelta.graph.arrays import EdgeArrays
 from wyedelta.graph.labels import Labels
+from wyedelta.graph.listing import Listing
 from wyedelta.io.formats import writing
-from wyedelta.io.formats.listing import (
-    Listing,
-    check_not_laplacian,
-    declared_count,
-    stamp,
-    vertex_indices,
-)
+from wyedelta.io.formats.reading import check_not_laplacian, declared_count, stamp, vertex_indices
 from wyedelta.io.tables.layout import Request
 from wyedelta.io.tables.text import Text
 
@@ -82,7 +77,7 @@ def read(text: Text, request: Request) -> Listing:
         entries.weights[len(weights) :] *= -1
         listing.direction, listing.lines = "arcs", None
     if request.weight is not False:
-        check_not_laplacian(text, entries)
+        check_not_laplacian(text, entries, listing)
         if not weights.all() and "wyedelta:" not in text.head()[:400]:
             listing.doubts.append(
                 f"Stored zeros, as on line {lines[(weights == 0).argmax()]}, are edges of "

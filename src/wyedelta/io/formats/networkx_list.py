@@ -6,8 +6,8 @@ import ast
 import re
 from functools import cache
 
+from wyedelta.graph.listing import Listing
 from wyedelta.io.formats.attributed import Records, listing_of
-from wyedelta.io.formats.listing import Listing
 from wyedelta.io.tables.comments import doubtful_comment
 from wyedelta.io.tables.layout import Request
 from wyedelta.io.tables.text import Dialect, Text

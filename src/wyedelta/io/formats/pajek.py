@@ -9,17 +9,11 @@ import numpy as np
 from wyedelta.graph import Graph
 from wyedelta.graph.arrays import EdgeArrays, Integers, Reals
 from wyedelta.graph.labels import Labels
+from wyedelta.graph.listing import Listing
 from wyedelta.io.formats import writing
 from wyedelta.io.formats.attributed import escaped, unescaped
-from wyedelta.io.formats.listing import (
-    Listing,
-    check_not_laplacian,
-    declared_count,
-    set_directions,
-    stamp,
-    typed_labels,
-    vertex_indices,
-)
+from wyedelta.io.formats.reading import check_not_laplacian, declared_count, stamp, vertex_indices
+from wyedelta.io.tables.edges import typed_labels
 from wyedelta.io.tables.layout import Request
 from wyedelta.io.tables.text import Dialect, Text
 
@@ -77,11 +71,11 @@ def read(text: Text, request: Request) -> Listing:
     listing.may_be_signed = True
     listing.weights_from = "the line values" if (weights != 1).any() else None
     if len(lines):
-        set_directions(listing, np.repeat(is_arc, [len(part[0]) for part in parts]))
+        listing.set_directions(np.repeat(is_arc, [len(part[0]) for part in parts]))
         if only_matrix and listing.direction == "arcs":
             listing.direction = "either arcs"
             if request.weight is not False:
-                check_not_laplacian(text, listing.arrays)
+                check_not_laplacian(text, listing.arrays, listing)
     elif not only_matrix and all(is_arc[1:]):
         listing.direction = "arcs"
     return listing

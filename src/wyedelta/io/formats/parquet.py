@@ -7,13 +7,17 @@ import json
 import numpy as np
 
 from wyedelta.errors import InputError
-from wyedelta.graph import Graph, columns
+from wyedelta.graph import Graph
+from wyedelta.graph.listing import Listing
+from wyedelta.graph.mirror import unmirrored_ends
 from wyedelta.graph.sources.dispatch import with_vertices
-from wyedelta.graph.sources.libraries import from_frame
+from wyedelta.graph.sources.pandas import from_frame
+from wyedelta.io.compression import check_unpacked_size
 from wyedelta.io.formats import writing
-from wyedelta.io.formats.listing import Listing, apply_stamp, stamp
+from wyedelta.io.formats.reading import apply_stamp, stamp
 from wyedelta.io.tables.layout import Request
 from wyedelta.io.tables.text import Text
+from wyedelta.support.memory import check_memory
 from wyedelta.support.options import import_extra
 
 
@@ -23,29 +27,28 @@ def read(text: Text, request: Request) -> Listing:
         import_extra(m, "tables") for m in ("pyarrow", "pyarrow.parquet", "pandas")
     )
     try:
-        table = parquet.ParquetFile(pyarrow.BufferReader(text.data)).read()
+        promised = parquet.read_metadata(pyarrow.BufferReader(text.data))
+        groups = [promised.row_group(i) for i in range(promised.num_row_groups)]
+        chunks = [group.column(i) for group in groups for i in range(group.num_columns)]
+        size = sum(chunk.total_uncompressed_size + 8 * chunk.num_values for chunk in chunks)
+        check_unpacked_size(text.name, size, len(text.data))
+        check_memory(4 * size, f"Reading {text.name}", "Leave out rows or columns.")
+        # As a dictionary, a long text that fills every row is held once.
+        texts = {chunk.path_in_schema for chunk in chunks if chunk.physical_type == "BYTE_ARRAY"}
+        table = parquet.ParquetFile(pyarrow.BufferReader(text.data), read_dictionary=texts).read()
         frame, metadata = table.to_pandas(), table.schema.metadata or {}
         vertices = json.loads(metadata.get(b"wyedelta.vertices", b"null"))
-    except (pyarrow.ArrowException, OSError, ValueError, LookupError, TypeError) as error:
-        raise text.error(f"This is no readable Parquet file ({error}). Fetch it again.") from None
-    names = list(frame.columns)
-
-    def position(column: str | int, option: str) -> int:
-        if column not in names and str(column).isdecimal() and 1 <= int(column) <= len(names):
-            return int(column) - 1
-        return columns.find_name(names, column, option)
-
+    except MemoryError:
+        raise
+    except Exception as error:  # Damaged metadata raises a dozen kinds, RecursionError among them.
+        reason = str(error)[:200]
+        raise text.error(f"This is no readable Parquet file ({reason}). Fetch it again.") from None
     try:
-        ends = [position(end, "ends") for end in request.ends or ()]
-        if request.ends is not None and (len(ends) != 2 or ends[0] == ends[1]):
-            raise InputError(f"ends={request.ends!r} is not two columns. Give source and target.")
-        weight = request.weight and names[position(request.weight, "weight")]
-        arrays, _, meaning = from_frame(frame, weight, request.weights_are, ends or None)
-        arrays = arrays if vertices is None else with_vertices(arrays, vertices)
-    except (InputError, TypeError) as error:
+        listing = from_frame(frame, request.ends, request.weight, request.weights_are)
+        if vertices is not None:
+            listing.arrays = with_vertices(listing.arrays, vertices)
+    except InputError as error:
         raise text.error(str(error)) from None
-    source = "a column" if (arrays.weights != 1).any() else None
-    listing = Listing(arrays, "either edges", None, meaning, source)
     apply_stamp(listing, metadata.get(b"wyedelta", b"").decode(errors="ignore"))
     return listing
 
@@ -59,7 +62,7 @@ def write(graph: Graph) -> bytes:
         writing.refuse_labels("Parquet", numbers)
     labels = list(graph.vertices) if whole else writing.label_texts(graph, "Parquet")
     typed = pyarrow.array(labels, pyarrow.int64() if whole else pyarrow.string())
-    tails, heads = writing.unmirrored_ends(graph)
+    tails, heads = unmirrored_ends(graph.arrays, graph.directed)
     metadata = {"wyedelta": stamp(graph)}
     if len(np.union1d(tails, heads)) < graph.n:
         metadata["wyedelta.vertices"] = json.dumps(labels)

@@ -10,11 +10,15 @@ from typing import NamedTuple
 
 from wyedelta.errors import FormatError
 from wyedelta.graph import Graph
+from wyedelta.graph.columns import SAMPLE_ROWS
+from wyedelta.graph.listing import Listing
 from wyedelta.io.compression import inner_name
 from wyedelta.io.formats import (
     adjacency,
+    arrays,
     dimacs,
     edge_list,
+    gdf,
     gml,
     graphml,
     konect,
@@ -24,10 +28,12 @@ from wyedelta.io.formats import (
     networkx_list,
     pajek,
     parquet,
+    sif,
     spice,
+    tgf,
+    tntp,
 )
-from wyedelta.io.formats.listing import Listing
-from wyedelta.io.tables.layout import SAMPLE_ROWS, Request, find_dialect
+from wyedelta.io.tables.layout import Request, find_dialect
 from wyedelta.io.tables.text import Text
 
 
@@ -45,7 +51,8 @@ FORMATS = {
     "csv": Format(".csv", edge_list.read, partial(edge_list.write, delimiter=","), True),
     "tsv": Format(".tsv .tab", edge_list.read, partial(edge_list.write, delimiter="\t"), True),
     "networkx": Format("", networkx_list.read, None, True),
-    "adjacency": Format(".adjlist", adjacency.read_list, adjacency.write_list),
+    "adjacency": Format("", adjacency.read_list, adjacency.write_list),
+    "adjlist": Format(".adjlist", adjacency.read_list, adjacency.write_networkx_list),
     "matrix": Format("", adjacency.read_matrix, adjacency.write_matrix),
     "matrixmarket": Format(".mtx .mm", matrix_market.read, matrix_market.write),
     "metis": Format(".graph .metis .mgraph .chaco", metis.read, metis.write),
@@ -57,6 +64,18 @@ FORMATS = {
     "spice": Format(".cir .sp .spice .ckt", spice.read, spice.write),
     "matpower": Format(".m", matpower.read),
     "parquet": Format(".parquet .pq", parquet.read, parquet.write, True),
+    "tntp": Format(".tntp", tntp.read, None, True),
+    "tntp-zones": Format("", partial(tntp.read, split_zones=True), None, True),
+    "sif": Format(".sif", sif.read),
+    "gdf": Format(".gdf", gdf.read, None, True),
+    "tgf": Format(".tgf", tgf.read, None, True),
+    "numpy": Format(".npy .npz", arrays.read_numpy, None, True),
+    "matlab": Format(".mat", arrays.read_matlab, None, True),
+}
+BINARY = {
+    "parquet": rb"(?s)PAR1.*PAR1\Z",
+    "numpy": rb"(?s)\x93NUMPY|PK\x03\x04.{26}\w+\.npy",
+    "matlab": rb"MATLAB \d\.\d MAT-file",
 }
 _TABLES = ("edgelist", "csv", "tsv")
 _COMMENTS = r"\A(?:[ \t\r]*+(?:[#%][^\n]*+)?\n)*+[ \t]*"
@@ -70,6 +89,8 @@ _SIGNATURES = {
     "pajek": r"(?i)^[ \t]*\*vertices[ \t]+\d+(?:[ \t]+\d+)?[ \t\r]*$",
     "gml": _COMMENTS + r"(?:(?:Creator|Version|creator)\s[^\n]*\n\s*)*graph\s*\[",
     "matpower": r"^[ \t]*mpc\.(?:version|baseMVA|bus)[ \t]*=",
+    "tntp": r"(?i)^[ \t]*<(?:NUMBER OF (?:ZONES|NODES|LINKS)|END OF METADATA)>",
+    "gdf": _COMMENTS + r'(?i:"?(?:node|edge)def>)',
     "networkx": _COMMENTS + r"\S[^\n]*? \{(?:'[^\n]*)?\}\r?$",
 }
 _NETLIST = r"(?i)^\.end[ \t\r]*$|\A\*[^\n]*\n(?:[^\n]*\n){0,50}?R\w* +\S+ +\S+ +\d"
@@ -90,15 +111,18 @@ def format_by_name(name: str) -> str | None:
     )
 
 
-def is_parquet(raw: Text) -> bool:
-    """Whether a file that has not been decoded is Parquet."""
-    magic = raw.data.startswith(b"PAR1") and raw.data.endswith(b"PAR1")
-    return magic or format_by_name(raw.name) == "parquet"
+def binary_format(raw: Text) -> str | None:
+    """The format of a file that is not text, by its first bytes or else its suffix."""
+    found = next((name for name, magic in BINARY.items() if re.match(magic, raw.data)), None)
+    by_name = format_by_name(raw.name)
+    plain = by_name == "matlab" and b"\0" not in raw.data  # Many a text matrix is called .mat.
+    return found or (by_name if by_name in BINARY and not plain else None)
 
 
 def recognise(text: Text, request: Request) -> str:
     """The format of a text file. A suffix decides, unless several kinds of file use it."""
     by_name, head = format_by_name(text.name), text.head()
+    by_name = None if by_name in BINARY else by_name
     if by_name is not None and by_name not in (*_TABLES, "dimacs", "pajek", "metis"):
         return by_name
     if by_name is None and head.startswith("# wyedelta:"):
@@ -111,6 +135,8 @@ def recognise(text: Text, request: Request) -> str:
         return by_name
     if by_name not in ("csv", "tsv") and re.search(_NETLIST, head, re.M):
         return "spice"
+    if tgf.is_tgf(text):
+        return "tgf"
     if inner_name(text.name).endswith(".seq"):
         raise text.error(f"This is {_NOT_READ[TWO_ENTRIES]}.")
     if inner_name(text.name).endswith(".lgl"):

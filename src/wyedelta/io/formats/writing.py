@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -12,7 +11,7 @@ from wyedelta.errors import FormatError
 from wyedelta.graph import Graph
 from wyedelta.graph.arrays import EdgeArrays, Indices, Reals
 from wyedelta.graph.census import isolated_vertices, parallel_edges
-from wyedelta.graph.mirror import is_mirrored
+from wyedelta.io.tables.cells import guarded, quoted
 
 
 def cannot_hold(format_name: str, what: str, remedy: str = "Write GraphML instead.") -> FormatError:
@@ -20,7 +19,6 @@ def cannot_hold(format_name: str, what: str, remedy: str = "Write GraphML instea
     return FormatError(f"{format_name} cannot hold {what}. {remedy}")
 
 
-_NEEDS_QUOTES = re.compile(r'[\s,;|"#%{<=\x1a\ufeff]')
 _RENUMBER = "Pass renumber=True (--renumber) to number the vertices from 1"
 
 
@@ -41,16 +39,11 @@ def label_texts(graph: Graph, format_name: str) -> list[str]:
     return texts
 
 
-def quoted_labels(graph: Graph, format_name: str) -> list[str]:
-    """The labels as fields of delimited text."""
+def quoted_labels(graph: Graph, format_name: str, guard: bool = True) -> list[str]:
+    """The labels as fields of delimited text, by default for a spreadsheet."""
     texts = label_texts(graph, format_name)
     refuse_labels(format_name, (text for text in texts if not text or "\0" in text), "write GML")
-    return list(map(quoted, texts))
-
-
-def quoted(text: str) -> str:
-    """A field of delimited text, in quotes if it needs them."""
-    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+    return list(map(quoted, map(guarded, texts) if guard else texts))
 
 
 def refuse_labels(format_name: str, unfit: Iterable[Any], remedy: str = "write GraphML") -> None:
@@ -73,14 +66,6 @@ def refuse_isolated(graph: Graph, format_name: str) -> None:
     if len(isolated := isolated_vertices(graph.arrays)):
         label = graph.arrays.labels[int(isolated[0])]
         raise cannot_hold(format_name, f"vertex {label!r}, which has no edge")
-
-
-def unmirrored_ends(graph: Graph) -> tuple[Indices, Indices]:
-    """The ends, turned if parallel edges would otherwise be read as one edge listed both ways."""
-    _, tails, heads, _ = graph.arrays
-    if graph.directed or not is_mirrored(graph.arrays):
-        return tails, heads
-    return np.minimum(tails, heads), np.maximum(tails, heads)
 
 
 def has_parallel_edges(graph: Graph) -> bool:

@@ -3,24 +3,34 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
+from dataclasses import replace
 from datetime import timedelta
 from numbers import Real
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from wyedelta.errors import InputError
 from wyedelta.graph import columns
 from wyedelta.graph.arrays import EdgeArrays, Integers, Reals
+from wyedelta.graph.columns import Column
+from wyedelta.graph.listing import Listing
 from wyedelta.graph.log import DELETE, INSERT, SET_WEIGHT, Columns
-from wyedelta.graph.mirror import select
-from wyedelta.io.formats.edge_list import column_position, end_columns, scan_edges, unix_ticks
+from wyedelta.graph.mirror import pair_codes
+from wyedelta.graph.sources.pandas import Frame
+from wyedelta.graph.weights import check_weights
+from wyedelta.io.formats.edge_list import unix_ticks
 from wyedelta.io.tables.comments import doubtful_table_comment
 from wyedelta.io.tables.dates import seconds_of
-from wyedelta.io.tables.layout import Layout, Request, find_layout
+from wyedelta.io.tables.edges import read_edges, roles_of
+from wyedelta.io.tables.layout import Request, find_layout
 from wyedelta.io.tables.numbers import is_number, number_column, to_number
 from wyedelta.io.tables.text import Text
 
+_TIME = "time", "the time of each contact"
+_WRITE_TIMES = "Write a number or a date such as 2024-03-31T14:00, or pass time= (--time)."
+_DAY_OR_MONTH = "could have the day or the month first. Write the year first, as in 2024-03-31."
 _UNIT_TO_SECONDS = {
     name: seconds
     for seconds, names in {
@@ -74,72 +84,82 @@ def window_length(window: float | str | timedelta) -> Window:
     return Window(length, bool(unit))
 
 
-def read_contacts(
-    text: Text, request: Request, time: str | int | None
-) -> tuple[EdgeArrays, Reals, Integers, list[str]]:
-    """The contacts with their times and lines, in order of time, and any doubts."""
+def read_contacts(text: Text, request: Request, time: str | int | None) -> tuple[Listing, Reals]:
+    """The contacts in a file, and their times."""
     if re.match(r"\s*%\s*(bip\s|\w+\s+dynamic)", text.head()):
         raise text.bad_line(1, "announces two-sided labels or deletions, not plain contacts.")
     layout = find_layout(text, request)
-    clock = _time_column(layout, time)
-    ends = end_columns(layout, request)
-    if clock in ends and request.ends is None and clock == 0:
-        ends = 1, 2
-    if clock in ends:
+    clock = _time_column(sample := layout.columns(3), time)
+    roles = roles_of(text, layout, replace(request, weight=request.weight or False), {clock: _TIME})
+    if clock in roles.ends:
         raise text.error("There is no column of times beside the vertices. Give rows of u v time.")
-    weight = column_position(layout, request.weight, "weight") if request.weight else None
-    if weight in ends:
-        raise InputError(f"weight={request.weight!r} is a column of vertices. Pick another.")
-    arrays, lines = scan_edges(text, layout, request, ends, weight)
-    times = _times(text, layout, clock, request.decimal)
-    complaint = f"has no time in column {clock + 1}."
-    remedy = "Write a number or a date such as 2024-03-31T14:00, or pass time= (--time)."
-    text.refuse(~np.isfinite(times), lines, f"{complaint} {remedy}")
-    order = np.argsort(times, kind="stable")
-    doubts = doubtful_table_comment(text, layout, arrays.labels)
-    return select(arrays, order), times[order], lines[order], doubts
+    listing = read_edges(text, layout, request, roles)
+    listing.doubts += doubtful_table_comment(text, layout, listing.arrays.labels)
+    dialect, line = layout.dialect, layout.first_line
+    if all(map(_is_count, sample[clock].cells[:1])):
+        table = text.table(dialect, "." * clock + "n", line)
+        times = number_column(text, dialect, clock, line, request.decimal, table.numbers[0])
+    else:
+        table = text.table(dialect, "." * clock + "l", line)
+        if (seconds := seconds_of([*map(str, table.distinct)])) is None:
+            raise text.bad_line(line, f"and the dates below it {_DAY_OR_MONTH}")
+        times = np.array([*seconds, np.nan])[table.labels[0]]
+    text.refuse(
+        ~np.isfinite(times), table.lines, f"has no time in column {clock + 1}. {_WRITE_TIMES}"
+    )
+    return listing, times
 
 
-def _time_column(layout: Layout, time: str | int | None) -> int:
+def frame_contacts(source: Any, request: Request, time: str | int | None) -> tuple[Listing, Reals]:
+    """The contacts in a DataFrame, and their times."""
+    frame = Frame.of(source)
+    stamped = [i for i, values in enumerate(frame.series) if values.dtype.kind == "M"]
+    clock = stamped[0] if len(stamped) == 1 and time is None else _time_column(frame.columns, time)
+    roles = columns.resolve(
+        frame.columns, request.ends, request.weight or False, None, {clock: _TIME}
+    )
+    listing = frame.listing(roles)
+    check_weights(listing.arrays, signed=True)
+    values, column = frame.series[clock], frame.columns[clock]
+    if values.dtype.kind in "Mm":
+        moments = values.to_numpy(f"{values.dtype.kind}8[us]")
+        times = np.where(np.isnat(moments), np.nan, moments.astype(np.int64) / 1e6)
+    elif column.numeric or all(map(_is_count, column.cells[:1])):
+        times = frame.numbers(clock)
+    else:
+        codes, distinct = values.factorize()
+        if (seconds := seconds_of([*map(str, distinct)])) is None:
+            raise InputError(f"The dates in {column.name!r} {_DAY_OR_MONTH}")
+        times = np.array([*seconds, np.nan])[codes]
+    if (bad := ~np.isfinite(times)).any():
+        row = frame.row(int(bad.argmax()))
+        raise InputError(f"{row} has no time in {column.name!r}. {_WRITE_TIMES}")
+    return listing, times
+
+
+def _is_count(cell: str) -> bool:
+    return is_number(cell) and not re.fullmatch(r"\d+\.\d+\.\d{4}", cell)
+
+
+def _time_column(sample: Sequence[Column], time: str | int | None) -> int:
     if time is not None:
-        return column_position(layout, time, "time")
-    named = [i for i, name in enumerate(layout.names) if columns.is_time_name(name)]
-    width = max(map(len, [layout.names, *layout.sample]))
+        return columns.position_of(sample, time, "time")
+    names = [column.name for column in sample if isinstance(column.name, str)]
+    named = [i for i, column in enumerate(sample) if columns.is_time_name(column.name)]
     if len(named) == 1:
         return named[0]
-    unnamed = not any(map(columns.meaning_of, layout.names)) and "weight" not in layout.names
-    if not named and unnamed and width <= (3 if layout.names else 4):
-        last = max(width - 1, 2)
-        return (
-            0
-            if _is_unix(layout, 0) and not (_is_unix(layout, 1) or _is_unix(layout, last))
-            else last
-        )
+    unnamed = not any(map(columns.meaning_of, names)) and "weight" not in names
+    if not named and unnamed and 3 <= len(sample) <= (3 if names else 4):
+        timed = [
+            column.dates
+            or bool(column.cells and unix_ticks(np.array([*map(to_number, column.cells)])))
+            for column in sample
+        ]
+        return 0 if timed[0] and not (timed[1] or timed[-1]) else len(sample) - 1
     raise InputError(
-        f"It is not clear which of the columns {layout.names or f'1 to {width}'} holds the times. "
+        f"It is not clear which of the columns {names or f'1 to {len(sample)}'} holds the times. "
         "Pick it with time= (--time)."
     )
-
-
-def _is_unix(layout: Layout, column: int) -> bool:
-    values = [to_number(row[column]) for row in layout.sample if len(row) > column]
-    return bool(values and unix_ticks(np.array(values)))
-
-
-def _times(text: Text, layout: Layout, clock: int, decimal: str | None) -> Reals:
-    dialect, line = layout.dialect, layout.first_line
-    first = [row[clock] for row in layout.sample[:1] if len(row) > clock]
-    if all(is_number(cell) and not re.fullmatch(r"\d+\.\d+\.\d{4}", cell) for cell in first):
-        plain = text.table(dialect, "." * clock + "n", line).numbers[0]
-        return number_column(text, dialect, clock, line, decimal, plain)
-    table = text.table(dialect, "." * clock + "l", line)
-    if (seconds := seconds_of([str(field) for field in table.distinct])) is None:
-        raise text.bad_line(
-            line,
-            "and the dates below it could have the day or the month first. "
-            "Write the year first, as in 2024-03-31.",
-        )
-    return np.array([*seconds, np.nan])[table.labels[0]]
 
 
 def windowed(
@@ -150,9 +170,7 @@ def windowed(
     An edge is there from a contact at time t until just before t + window. An expiry that would
     fall after the last contact is left out.
     """
-    labels, tails, heads, weights = contacts
-    low, high = (tails, heads) if directed else (np.minimum(tails, heads), np.maximum(tails, heads))
-    pairs = low.astype(np.int64) * len(labels) + high
+    (_, tails, heads, weights), pairs = contacts, pair_codes(contacts, directed)
     order = np.argsort(pairs, kind="stable")  # each pair's contacts together, in order of time
     # The first contact that no longer sees this one's edge.
     outlived = np.maximum(

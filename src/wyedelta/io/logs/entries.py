@@ -8,7 +8,7 @@ import numpy as np
 
 from wyedelta.errors import InputError
 from wyedelta.graph.arrays import Integers
-from wyedelta.graph.columns import end_columns, simplified, table_weight
+from wyedelta.graph.columns import SAMPLE_ROWS, end_columns, resolve, simplified
 from wyedelta.graph.labels import Labels
 from wyedelta.graph.log import (
     ASK_PAIR,
@@ -20,8 +20,8 @@ from wyedelta.graph.log import (
     Columns,
 )
 from wyedelta.io.compression import inner_name
-from wyedelta.io.formats.listing import typed_labels
-from wyedelta.io.tables.layout import SAMPLE_ROWS, Request, find_dialect
+from wyedelta.io.tables.edges import scanned_labels, typed_labels
+from wyedelta.io.tables.layout import Layout, Request, find_dialect
 from wyedelta.io.tables.numbers import is_number, number_column
 from wyedelta.io.tables.text import Dialect, Scan, Text
 
@@ -68,9 +68,9 @@ def _find_entries(text: Text, request: Request) -> tuple[Dialect, int, list[str]
 
 
 def _named_ends(names: list[str]) -> tuple[int, int] | None:
-    if "s" in names and "t" in names and not end_columns(names[:100]):
+    if "s" in names and "t" in names and not end_columns(names):
         return names.index("s"), names.index("t")
-    return end_columns(names[:100])
+    return end_columns(names)
 
 
 def _scan(text: Text, dialect: Dialect, line: int, names: list[str]) -> tuple[Scan, int]:
@@ -81,21 +81,20 @@ def _scan(text: Text, dialect: Dialect, line: int, names: list[str]) -> tuple[Sc
     sample = [row for _, row in text.rows(dialect, line, SAMPLE_ROWS)]
     first = sample[0] if sample else []
     sign = next((i for i, cell in enumerate(first) if cell in ("+", "-", "=", "?")), 0)
-    others = ["" if i in (sign, *ends) else name for i, name in enumerate(names)]
+    if sign in ends:
+        raise text.bad_line(line, f"has no +, -, = or ? beside its vertices. {_TIMED}")
+    layout = Layout(
+        dialect, ["weight" if simplified(n) == "w" else n for n in names], None, line, sample
+    )
     try:
-        weight = table_weight(
-            ["weight" if simplified(name) == "w" else name for name in others],
-            lambda i: any(is_number(row[i]) for row in sample if len(row) > i),
-            None,
-            None,
-        )
+        weight = resolve(
+            layout.columns(), [end + 1 for end in ends], given={sign: ("sign", "")}
+        ).weight
     except InputError:
         complaint = "has several columns that could hold the weights. Name one of them weight."
         raise text.bad_line(line - 1, complaint) from None
     weight = len(names) if weight is None else weight
     column_to_role = {sign: "k", ends[0]: "l", ends[1]: "l", weight: "n"}
-    if len(column_to_role) < 4:
-        raise text.bad_line(line, f"has no +, -, = or ? beside its vertices. {_TIMED}")
     roles = "".join(column_to_role.get(i, ".") for i in range(len(names) + 1))
     table = text.table(dialect, roles, line)
     text.refuse(table.widths > len(names), table.lines, "has more fields than the header.")
@@ -112,7 +111,7 @@ def read_entries(text: Text, request: Request) -> tuple[Labels, Columns, Integer
     dialect, line, names = _find_entries(text, request)
     dialect = dialect._replace(tag="id=")
     table, weight_column = _scan(text, dialect, line, names)
-    (tails, heads), lines = table.labels, table.lines
+    (labels, (tails, heads)), lines = scanned_labels(table, dialect), table.lines
     widths = np.where((table.widths == 3) & (heads < 0), 2, np.minimum(table.widths, 5))
     kinds = _SHAPE_TO_KIND[table.keys, widths]
     heads = np.where(kinds == DELETE_VERTEX, tails, heads)
@@ -131,4 +130,4 @@ def read_entries(text: Text, request: Request) -> tuple[Labels, Columns, Integer
         weighted & np.isnan(weights), lines, "has a weight that is not a number. Correct it."
     )
     weights[(kinds == INSERT) & ~weighted] = 1
-    return typed_labels(table.distinct), Columns(kinds, tails, heads, weights, table.tags), lines
+    return labels, Columns(kinds, tails, heads, weights, table.tags), lines

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import re
-import warnings
 from collections.abc import Sequence
 from datetime import timedelta
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,17 +19,19 @@ from wyedelta.graph.log import (
     Columns,
     log_from_columns,
 )
+from wyedelta.graph.mirror import select
+from wyedelta.graph.sources.dispatch import as_frame
 from wyedelta.io.formats.registry import TWO_ENTRIES
-from wyedelta.io.logs.contacts import read_contacts, window_length, windowed
+from wyedelta.io.logs.contacts import frame_contacts, read_contacts, window_length, windowed
 from wyedelta.io.logs.entries import is_sequence, read_entries
-from wyedelta.io.tables.doubts import doubtful_labels
 from wyedelta.io.tables.layout import Request
-from wyedelta.io.tables.text import PathLike, decoded, read_file
+from wyedelta.io.tables.text import PathLike, decoded, naming_memory_errors, read_file
 from wyedelta.support.options import check_count
+from wyedelta.support.words import warn
 
 
 def read_log(
-    path: PathLike,
+    path: PathLike | Any,
     *,
     window: float | str | timedelta | None = None,
     ask_every: int | None = None,
@@ -50,7 +51,7 @@ def read_log(
     file, `1 u v` inserts and `0 u v` deletes. Errors during a replay name the file and line.
 
     Args:
-        path: The file.
+        path: The file. With `window`, also a pandas, polars or Arrow table of contacts.
         window: Reads rows `u v time` instead. A contact inserts its edge, or refreshes it if it is
             there, and the edge expires when `window` has passed without one. A number is in the
             file's unit, and "inf" lets nothing expire. "7d" or a `timedelta` suits dates, seconds,
@@ -73,14 +74,14 @@ def read_log(
     request = Request(weight, None, ends, header, delimiter, decimal)
     history = read_history(path, request, window, time, directed, encoding)
     for doubt in history.doubts:
-        warnings.warn(f"{history.file}: {doubt}", stacklevel=2)
+        warn(f"{history.file}: {doubt}" if history.file else doubt)
     return (history if ask_every is None else history.asking(ask_every, pair)).log()
 
 
 class History(NamedTuple):
     """A log's entries, and the events behind them: contacts, or else the updates themselves."""
 
-    file: str
+    file: str | None  # None for a DataFrame
     labels: Labels
     columns: Columns
     lines: Integers
@@ -114,7 +115,7 @@ class History(NamedTuple):
 
 
 def read_history(
-    path: PathLike,
+    path: PathLike | Any,
     request: Request,
     window: float | str | timedelta | None,
     time: str | int | None,
@@ -127,17 +128,29 @@ def read_history(
             "time, weight and ends describe a timed edge list. Pass window= (--window)."
         )
     length = None if window is None else window_length(window)
-    text = decoded(read_file(path), encoding)
-    if length is None:
-        labels, columns, lines = read_entries(text, request)
-        updates = columns.kinds < ASK_PAIR
-        return History(text.name, labels, columns, lines, np.cumsum(updates), lines[updates], None)
-    if is_sequence(text) or re.search(TWO_ENTRIES, text.head()):
-        raise text.error("This is a log of updates, without times. Leave out window= (--window).")
-    contacts, times, lines, doubts = read_contacts(text, request, time)
+    frame, name = as_frame(path), None
+    if frame is not None:
+        if length is None:
+            raise InputError("A table of contacts needs window=. For updates, use Log(entries).")
+        listing, times = frame_contacts(frame, request, time)
+    else:
+        with naming_memory_errors(path):
+            text = decoded(read_file(path), encoding)
+            if length is None:
+                labels, columns, lines = read_entries(text, request)
+                updates = columns.kinds < ASK_PAIR
+                events = np.cumsum(updates, dtype=np.int64)
+                return History(text.name, labels, columns, lines, events, lines[updates], None)
+            if is_sequence(text) or re.search(TWO_ENTRIES, text.head()):
+                message = "This is a log of updates, without times. Leave out window= (--window)."
+                raise text.error(message)
+            name, (listing, times) = text.name, read_contacts(text, request, time)
+    order = np.argsort(times, kind="stable")
+    contacts, times = select(listing.arrays, order), times[order]
+    lines = order + 1 if listing.lines is None else listing.lines[order]
     columns, causes, events = windowed(contacts, times, length.in_unit_of(times), directed)
-    doubts += length.doubts(times) + doubtful_labels(contacts.labels)
-    return History(text.name, contacts.labels, columns, lines[causes], events, lines, times, doubts)
+    doubts = listing.doubts + length.doubts(times)
+    return History(name, contacts.labels, columns, lines[causes], events, lines, times, doubts)
 
 
 def _index(labels: Labels, label: Label) -> int:

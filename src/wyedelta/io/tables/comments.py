@@ -54,7 +54,7 @@ def doubtful_table_comment(text: Text, layout: Layout, labels: Labels) -> list[s
     spaced = dialect.delimiter == " "
 
     def is_row(row: list[str]) -> bool:
-        if (widths and len(row) not in widths) or end_columns(row[:100]) or row[0][-1] in ":=":
+        if (widths and len(row) not in widths) or end_columns(row) or row[0][-1] in ":=":
             return False
         if not any(map(str.isalnum, row[0])):  # a ruled line
             return False

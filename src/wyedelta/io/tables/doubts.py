@@ -4,24 +4,25 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from itertools import islice
 
 import numpy as np
 
-from wyedelta.graph.arrays import EdgeArrays, Integers
+from wyedelta.graph.arrays import Integers
 from wyedelta.graph.labels import Labels
+from wyedelta.graph.listing import Listing
 from wyedelta.io.tables.layout import Layout
 
-_MOST_LABELS = 100_000  # Larger tables are not typed by people.
+_MOST_LABELS = 100_000  # Larger tables of names are not typed by people.
 _MISSING = ("NaN", "nan", "NA", "N/A", "n/a", "#N/A", "NULL", "null", "None", "inf", "#DIV/0!")
+_ROUNDED = re.compile(r"-?[1-9]\.[0-9]{1,6}E\+[1-9][0-9]")
 _DECIMAL = re.compile(r"-?[0-9]{1,15}(\.[0-9]*)?(e[-+]?[0-9]{1,2})?")
 
 
-def doubtful_header(
-    layout: Layout, arrays: EdgeArrays, lines: Integers, weighted: bool
-) -> list[str]:
-    """A row that was read as an edge, although it may be a header."""
-    labels, tails, heads, _ = arrays
-    if weighted or len(tails) < 3:
+def doubtful_header(layout: Layout, listing: Listing) -> list[str]:
+    """A row of a table without weights that was read as an edge, although it may be a header."""
+    (labels, tails, heads, _), lines = listing.arrays, listing.lines
+    if len(tails) < 3 or lines is None:
         return []
     if layout.header_line:
         repeated = all(labels.find(name) >= 0 for name in layout.names)
@@ -41,9 +42,13 @@ def doubtful_header(
     return [f"Line {lines[0]} is read as an edge, but {reason}. {settle}"] if doubtful else []
 
 
-def doubtful_labels(labels: Labels) -> list[str]:
+def doubtful_labels(labels: Labels, cells: Integers | list[str] | None = None) -> list[str]:
     """Doubts about a missing value among numbers, or about two spellings of one name."""
-    if not 0 < len(labels) <= _MOST_LABELS or not isinstance(labels[0], str):
+    if len(labels) and not isinstance(labels[0], str):
+        rounded = filter(_ROUNDED.fullmatch, cells if isinstance(cells, list) else ())
+        remedy = "A spreadsheet may have rounded several ids to it: export the column as text."
+        return [f"{cell!r} is read as a whole number. {remedy}" for cell in islice(rounded, 1)]
+    if len(labels) > _MOST_LABELS and not any(labels[i].isdecimal() for i in (0, 1)):
         return []
     names = [str(label) for label in labels]
     words = [name for name in names if not name[-1:].isdigit()]

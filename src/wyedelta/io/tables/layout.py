@@ -6,15 +6,16 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise, zip_longest
 from typing import Literal
 
 from wyedelta.errors import InputError
-from wyedelta.graph.columns import end_columns
+from wyedelta.graph.columns import SAMPLE_ROWS, Column, are_twins, end_columns
 from wyedelta.graph.weights import Meaning
 from wyedelta.io.tables.numbers import is_number
 from wyedelta.io.tables.text import Dialect, Text
 
-SAMPLE_ROWS, MOST_TITLE_ROWS = 200, 12
+MOST_TITLE_ROWS = 12
 _TWO_NUMBERS = re.compile(r"\s*-?[\d.]+(e[-+]\d+)?[ \t]+-?[\d.]+(e[-+]\d+)?(\s|$)")
 _WORDS_AND_NUMBER = re.compile(r"\s*[^\s,]+ +[^\s,]+ +-?\d+(,\d+)?\s*")
 
@@ -41,6 +42,13 @@ class Layout:
     first_line: int
     sample: list[list[str]]
 
+    def columns(self, least: int = 2) -> list[Column]:
+        """For the resolver. Without a header, there are at least `least`."""
+        width = len(self.names) or max(least, 2, *map(len, self.sample))
+        cells = ([row[i] if i < len(row) else "" for row in self.sample] for i in range(width))
+        named = zip_longest(self.names, cells)
+        return [Column(name, column, any(map(is_number, column))) for name, column in named]
+
 
 def _has_hashtags(text: Text, delimiter: str) -> bool:
     """Whether a second column holds a label such as #tag, so that one may start a row too."""
@@ -63,7 +71,8 @@ def find_dialect(text: Text, delimiter: str | None = None) -> tuple[Dialect, int
     if _is_spaced(text):
         return Dialect(), line
     spaced = text.rows(Dialect(), line, SAMPLE_ROWS)
-    for candidate in "\t;,|":
+    bare = re.sub(r'"[^"\n]*"', "", text.head())
+    for candidate in (mark for mark in "\t;,|" if mark in bare or len(text.data) > 65536):
         if not spaced and _has_hashtags(text, candidate):  # Every row starts with one.
             return Dialect(candidate), line
         rows = text.rows(Dialect(candidate), line, SAMPLE_ROWS)
@@ -93,6 +102,8 @@ def find_layout(text: Text, request: Request) -> Layout:
     dialect = dialect._replace(spaced_comments=_has_hashtags(text, dialect.delimiter))
     numbered = text.rows(dialect, line, SAMPLE_ROWS)
     rows = [fields for _, fields in numbered]
+    if request.header is not False and _has_row_names(text, numbered):
+        return Layout(dialect, ["", *rows[0]], numbered[0][0], numbered[1][0], rows[1:])
     header = None if request.header is False else _header_row(rows)
     if header is None and request.header and rows:
         header = _title_rows(rows)
@@ -107,6 +118,22 @@ def find_layout(text: Text, request: Request) -> Layout:
         return Layout(dialect, rows[header], numbered[header][0], line, rows[first:])
     return Layout(
         dialect, _commented_names(text, dialect, line, rows[first:]), None, line, rows[first:]
+    )
+
+
+def _has_row_names(text: Text, rows: list[tuple[int, list[str]]]) -> bool:
+    """Whether, as R writes a table, rows start with their number, over which there is no name."""
+    if len(rows) < 2 or len(header := rows[0][1]) < 2 or any(map(is_number, header)):
+        return False
+    body = [fields for _, fields in rows[1:]]
+    if {*map(len, body)} != {len(header) + 1} or len({row[0] for row in body}) < len(body):
+        return False
+    # The number is quoted unlike the number beside it, or stands before a word.
+    return bool(
+        re.match(
+            r""".("\d+"\W(?!"\d)|"?\d+"?[\s,;]+"?[^\W\d])""",
+            text.quote(rows[1][0]).replace("\\t", " "),
+        )
     )
 
 
@@ -145,7 +172,8 @@ def _header_row(rows: list[list[str]]) -> int | None:
     for position, row in enumerate(candidates):
         below = rows[position + 1 :]
         width = _usual_width(below)
-        if end_columns(row[:100]) and not any(map(is_number, row)):
+        twins = (are_twins(*two, in_words=True) for two in pairwise(row[:100]))
+        if (end_columns(row) or any(twins)) and not any(map(is_number, row)):
             # Names such as u and v are vertices if they come again.
             above_numbers = any(is_number(cell) for other in below[:3] for cell in other[2:])
             if (
@@ -179,6 +207,6 @@ def _commented_names(text: Text, dialect: Dialect, line: int, rows: list[list[st
     if above[:1] not in (b"#", b"%"):
         return []
     for _, names in Text(text.name, above.lstrip(b"#% \t")).rows(dialect, limit=1):
-        if len(names) == _usual_width(rows) and end_columns(names[:100]) == (0, 1):
+        if len(names) == _usual_width(rows) and end_columns(names) == (0, 1):
             return names
     return []

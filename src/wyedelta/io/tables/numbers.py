@@ -12,6 +12,7 @@ from wyedelta.graph.arrays import Reals
 from wyedelta.io.tables.text import Dialect, Text
 
 _NUMBER = re.compile(r"[-+−]?(?:[.,]?[0-9]+(?:[.,'’ \xa0\u202f][0-9]+)*\.?)(?:[eE][-+]?[0-9]+)?")
+_HEXADECIMAL = re.compile(r"[-+]?0[xX][0-9a-fA-F]{1,16}")
 _GROUP_OR_FRACTION = re.compile(r"[-+−]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _MARK_TO_PATTERN = {
     mark: re.compile(
@@ -29,6 +30,8 @@ def is_number(field: str) -> bool:
 
 def to_number(field: str, decimal: str = ".") -> float:
     """The value with the given decimal mark, or NaN."""
+    if _HEXADECIMAL.fullmatch(field):
+        return float(int(field, 16))
     if not (is_number(field) and _MARK_TO_PATTERN[decimal].fullmatch(field)):
         return np.nan
     digits = re.sub(rf"[^-+0-9eE{decimal}]", "", field.replace("−", "-"))

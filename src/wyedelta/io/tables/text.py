@@ -4,27 +4,28 @@ from __future__ import annotations
 
 import codecs
 import os
-import re
 import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from charset_normalizer import from_bytes
 from numpy.typing import NDArray
 
 from wyedelta import _native
-from wyedelta.errors import FormatError, InputTypeError
+from wyedelta.errors import FormatError, InputTypeError, TooLargeError
 from wyedelta.graph.arrays import Indices, Integers, Reals
 from wyedelta.io.atomic import explaining_os_errors
 from wyedelta.io.compression import unpacked
+from wyedelta.support.words import warn
 
 PathLike: TypeAlias = str | os.PathLike[str]
-_MARK_TO_ENCODING = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+# Text has zero bytes just if its characters are wide. Narrow text is not sampled for how much it
+# looks like prose, which takes valid UTF-8 such as "5Ω,a→b" for something else: the first fit wins.
+_NARROW: dict[str, Any] = {"cp_isolation": ["utf_8", "cp1252"], "steps": 1, "chunk_size": 0}
+_WIDE = {"cp_isolation": ["utf_16", "utf_16_le", "utf_16_be", "utf_32"], "threshold": 99}
 
 
 class Dialect(NamedTuple):
@@ -166,42 +167,42 @@ def read_file(path: PathLike) -> Text:
     return Text(name, unpacked(data, name))
 
 
-def decoded(raw: Text, encoding: str | None = None) -> Text:
+def decoded(raw: Text, encoding: str | None = None, tell: Callable[[str], None] = warn) -> Text:
     """The text as UTF-8, with no byte-order mark and with a line feed ending each line."""
-    data = raw.data
-    encoding = encoding or _encoding_of(data)
+    data, settle = raw.data, "name its encoding with encoding= (--encoding)."
     if encoding:
         try:
             data = data.decode(encoding).encode()
         except (UnicodeError, LookupError) as error:
             raise raw.error(
-                f"This is not text in the encoding {encoding} ({error}). If it is text, "
-                "name its encoding with encoding= (--encoding)."
+                f"This is not text in {encoding} ({error}). If it is text, {settle}"
             ) from None
+    else:
+        found = from_bytes(data, **(_WIDE if b"\0" in data else _NARROW)).best()
+        data = (
+            b"\0" if found is None else data if found.encoding == "utf_8" else str(found).encode()
+        )
+        if found is not None and found.encoding == "cp1252":
+            kept = raw.data.decode(errors="replace").partition("\ufffd")[0]
+            guess = f"This is not Unicode, and the file is read as Windows-1252. If not, {settle}"
+            tell(str(raw.error(guess, kept.count("\n") + 1)))
     data = data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
     if b"\0" in data:
         raise raw.error(
-            "This is binary data, not a text file. Unpack an archive, export a spreadsheet as CSV, "
-            "and open a snapshot with wyedelta.load."
+            "This is binary data, or text in neither Unicode nor Windows-1252. Unpack an archive, "
+            f"and export a spreadsheet as CSV. If it is text, {settle}"
         )
     if data.find(b"\n", 0, len(data) - 1) < 0:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return Text(raw.name, data)
 
 
-def _encoding_of(data: bytes) -> str | None:
-    """None stands for UTF-8."""
-    for mark, encoding in _MARK_TO_ENCODING.items():
-        if data.startswith(mark):
-            return encoding
-    even, odd = data[0:200:2].count(0), data[1:200:2].count(0)
-    if 4 * max(even, odd) > len(data[:200]) and not min(even, odd):
-        return "utf-16-be" if even else "utf-16-le"
+@contextmanager
+def naming_memory_errors(path: PathLike) -> Iterator[None]:
+    """Says which file it was that did not fit."""
     try:
-        if not data.isascii():
-            data.decode()
-    except UnicodeError:
-        if declared := re.match(rb"\s*<\?xml[^>]*encoding=.(?!(?i:utf))([\w-]+)", data):
-            return declared[1].decode()
-        return "latin-1" if b"\0" in data else "cp1252"
-    return None
+        yield
+    except TooLargeError:
+        raise
+    except MemoryError:
+        raise TooLargeError(f"{path_name(path)} does not fit in the free memory.") from None
