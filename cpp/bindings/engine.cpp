@@ -76,11 +76,13 @@ std::optional<OutArray<Vertex>> vertex_order(const Engine& engine) {
 
 void set_vertex_order(DynamicGraph& graph, InArray<Vertex> order) {
   for (Vertex v = 0; v < graph.n(); ++v) graph.set_rank(v, kNone);
+  Vertex ascended_to = kNone;  // Those that were never deleted come first, and keep their ranks.
   for (const Vertex v : as_span(order)) {
     if (v < 0 || v >= graph.n() || graph.present(v)) {
       throw std::invalid_argument("a vertex is out of range or listed twice");
     }
-    graph.set_rank(v, graph.next_rank());
+    ascended_to = v > ascended_to ? v : graph.n();
+    graph.set_rank(v, ascended_to == v ? v : graph.next_rank());
   }
   for (Slot slot = 0; slot < graph.slot_count(); ++slot) {
     const Edge& edge = graph.edge(slot);
@@ -153,6 +155,12 @@ void bind_engine(nb::module_& m) {
            [](const Engine& self, Vertex v) {
              return v >= 0 && v < self.graph().n() && self.graph().present(v);
            })
+      .def(
+          "original",
+          [](const Engine& self, Vertex v) {
+            return v >= 0 && v < self.graph().n() && self.graph().rank(v) == v;
+          },
+          "For a vertex of the first graph, whether it is there and has not been inserted again.")
       .def("copy_edges", [](const Engine& self) { return DynamicGraph(self.graph()); })
       .def("take_over", &Engine::take_over)
       .def("invalidate", &Engine::invalidate)

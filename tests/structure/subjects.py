@@ -33,11 +33,7 @@ class Subject:
 
     @property
     def deletes_vertices(self):
-        return "-" in self.signs and self.kind not in (
-            "LaplacianSolver",
-            "SchurComplement",
-            "Resistance",
-        )
+        return "-" in self.signs
 
     @property
     def is_random(self):

@@ -21,12 +21,15 @@ GroundedSolver::GroundedSolver(DynamicGraph&& graph, bool resistive, Boundary bo
     throw std::invalid_argument("a boundary's lengths are wrong");
   }
   resize();
-  for (const Vertex v : boundary_.fixed) {
-    check_vertex(v);
-    is_fixed_[v] = true;
+  const auto check_range = [&](Vertex v) {
+    if (v < 0 || v >= this->graph().n()) check_vertex(v);
+  };
+  for (std::size_t i = 0; i < boundary_.fixed.size(); ++i) {
+    check_range(boundary_.fixed[i]);
+    vertex_to_potential_[boundary_.fixed[i]] = boundary_.potentials[i];
   }
   for (const Vertex v : order) {
-    check_vertex(v);
+    check_range(v);
     for (int image = 0; image < images(); ++image) first_order_.push_back(inner_vertex(v, image));
   }
 }
@@ -45,6 +48,8 @@ Entry GroundedSolver::inner_entry(Kind kind, const Edge& edge, int image, EdgeId
 void GroundedSolver::rebuild() {
   inner_.reset();
   resize();
+  for (const Vertex v : boundary_.fixed) is_fixed_[v] = is_original(v);
+  vertex_to_ground_id_.assign(boundary_.to_ground.size(), kNone);
   std::vector<Vertex> tails, heads;
   std::vector<double> weights;
   const auto add = [&](Vertex u, Vertex v, double weight) {
@@ -61,7 +66,9 @@ void GroundedSolver::rebuild() {
     }
   }
   for (Vertex v = 0; v < std::ssize(boundary_.to_ground); ++v) {
-    for (int image = 0; image < images() && boundary_.to_ground[v] > 0; ++image) {
+    if (boundary_.to_ground[v] == 0 || !is_original(v)) continue;
+    vertex_to_ground_id_[v] = tails.size();
+    for (int image = 0; image < images(); ++image) {
       add(inner_end(v, image), kGround, boundary_.to_ground[v]);
     }
   }
@@ -128,6 +135,33 @@ void GroundedSolver::on_remove_vertex() {
   unsent_.push_back(graph().n());
 }
 
+void GroundedSolver::on_delete_vertex(Vertex v) {
+  if (v < std::ssize(vertex_to_ground_id_) && vertex_to_ground_id_[v] != kNone) {
+    const EdgeId first = std::exchange(vertex_to_ground_id_[v], kNone);
+    for (int image = 0; image < images(); ++image) {
+      const double weight = boundary_.to_ground[v];
+      inner_->update({Kind::kDelete, inner_end(v, image), kGround, weight, first + image});
+    }
+  }
+  is_fixed_[v] = is_held_[v] = false;
+  lift_[v] = driven_[v] = 0;
+  unsent_.push_back(v);
+}
+
+void GroundedSolver::on_restore_vertex(Vertex v) {
+  if (!is_original(v)) return;
+  if (const auto fixed = vertex_to_potential_.find(v); fixed != vertex_to_potential_.end()) {
+    is_fixed_[v] = is_held_[v] = true;
+    lift_[v] = fixed->second;
+    unsent_.push_back(v);
+  }
+  if (v >= std::ssize(boundary_.to_ground) || boundary_.to_ground[v] == 0) return;
+  vertex_to_ground_id_[v] = inner_->next_id;
+  for (int image = 0; image < images(); ++image) {
+    inner_->update({Kind::kInsert, inner_end(v, image), kGround, boundary_.to_ground[v], kNone});
+  }
+}
+
 void GroundedSolver::notice(const Edge& edge, double other_weight) {
   if (!has_lift_ || !lift_is_current_) return;
   if (resistive_ && (edge.weight == 0 || other_weight == 0)) {
@@ -152,12 +186,14 @@ void GroundedSolver::drive(Vertex v) {
 
 void GroundedSolver::lift() {
   if (!has_lift_ || lift_is_current_) return;
-  std::vector<Vertex> held = boundary_.fixed, source(graph().n(), kNone);
+  std::vector<Vertex> held, source(graph().n(), kNone);
   std::ranges::fill(lift_, 0.0);
   is_held_ = is_fixed_;
-  for (std::size_t i = 0; i < held.size(); ++i) {
-    lift_[held[i]] = boundary_.potentials[i];
-    source[held[i]] = held[i];
+  for (std::size_t i = 0; i < boundary_.fixed.size(); ++i) {
+    const Vertex v = boundary_.fixed[i];
+    if (!is_fixed_[v]) continue;
+    lift_[v] = boundary_.potentials[i];
+    held.push_back(source[v] = v);
   }
   for (std::size_t i = 0; i < held.size() && resistive_; ++i) {
     const Vertex v = held[i];
@@ -181,7 +217,9 @@ void GroundedSolver::lift() {
 void GroundedSolver::set_demand(std::span<const Vertex> vertices,
                                 std::span<const double> currents) {
   if (vertices.size() != currents.size()) throw std::invalid_argument("one current per vertex");
-  for (const Vertex v : vertices) check_vertex(v);
+  for (const Vertex v : vertices) {  // A deleted one gets its current back just before it returns.
+    if (v < 0 || v >= graph().n()) check_vertex(v);
+  }
   resize();
   for (std::size_t i = 0; i < vertices.size(); ++i) demand_[vertices[i]] = currents[i];
   all_unsent_ |= unsent_.size() + vertices.size() > demand_.size();

@@ -14,6 +14,7 @@
 #pragma once
 
 #include <functional>
+#include <unordered_map>
 
 #include "electrical/factor/potentials.hpp"
 #include "structure/engine.hpp"
@@ -49,9 +50,13 @@ class GroundedSolver : public Engine, public Potentials {
   void on_set_weight(Slot slot, double old_weight) override;
   void on_add_vertex() override;
   void on_remove_vertex() override;
+  void on_delete_vertex(Vertex v) override;
+  void on_restore_vertex(Vertex v) override;
   double answer(Vertex s, Vertex t) override;
 
  private:
+  // The boundary holds for a vertex until it is deleted, and again if that is undone.
+  bool is_original(Vertex v) const { return graph().rank(v) == v; }
   int images() const { return 1 + boundary_.mirrored; }
   Vertex inner_vertex(Vertex v, int image = 0) const { return 1 + v * images() + image; }
   Vertex inner_end(Vertex v, int image = 0) const {
@@ -74,7 +79,9 @@ class GroundedSolver : public Engine, public Potentials {
   std::vector<Vertex> first_order_;
   MakeInner make_inner_;
   std::unique_ptr<Engine> inner_;
-  std::vector<EdgeId> slot_to_inner_id_;  // of its first image; the second has the next id
+  std::vector<EdgeId> slot_to_inner_id_;     // of its first image; the second has the next id
+  std::vector<EdgeId> vertex_to_ground_id_;  // likewise, or kNone
+  std::unordered_map<Vertex, double> vertex_to_potential_;
   std::vector<bool> is_fixed_, is_held_;  // held: fixed, or shorted to a fixed vertex
   std::vector<double> demand_, lift_, driven_;
   std::vector<Vertex> unsent_;  // whose demand the inner engine may not know

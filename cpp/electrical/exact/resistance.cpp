@@ -48,7 +48,8 @@ void SeparatorResistance::on_settle() {
   if (watched_are_current_) return;
   for (auto& [key, resistance] : watched_) {
     try {
-      resistance = measure(lower(key), higher(key));
+      const bool present = graph().present(lower(key)) && graph().present(higher(key));
+      resistance = present ? measure(lower(key), higher(key)) : kUnknown;
     } catch (const Refusal& refusal) {
       if (refusal.reason != "singular") throw;
       resistance = kUnknown;  // It is for the query to complain.
@@ -68,7 +69,11 @@ void SeparatorResistance::unwatch(Vertex s, Vertex t) { watched_.erase(key_of(s,
 
 std::vector<Vertex> SeparatorResistance::watched() {
   std::vector<Vertex> ends;
-  for (const auto& [key, resistance] : watched_) ends.insert(ends.end(), {lower(key), higher(key)});
+  for (const auto& [key, resistance] : watched_) {
+    if (graph().present(lower(key)) && graph().present(higher(key))) {
+      ends.insert(ends.end(), {lower(key), higher(key)});
+    }
+  }
   return ends;
 }
 

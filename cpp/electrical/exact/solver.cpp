@@ -27,7 +27,9 @@ void SeparatorSolver::on_remove_vertex() {
 void SeparatorSolver::set_demand(std::span<const Vertex> vertices,
                                  std::span<const double> currents) {
   if (vertices.size() != currents.size()) throw std::invalid_argument("one current per vertex");
-  for (const Vertex v : vertices) check_vertex(v);
+  for (const Vertex v : vertices) {  // A deleted one gets its current back just before it returns.
+    if (v < 0 || v >= graph().n()) check_vertex(v);
+  }
   demand_.resize(graph().n());
   for (std::size_t i = 0; i < vertices.size(); ++i) demand_[vertices[i]] = currents[i];
   use([&] {  // This may rebuild and fail, and an undone what-if must have its currents back anyway.

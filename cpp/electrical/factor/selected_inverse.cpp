@@ -90,7 +90,10 @@ Square top_square(const PivotedTop& top) {
   return square;
 }
 
-bool is_connected(Factor& factor) { return factor.components().sizes.size() <= 1; }
+bool is_connected(Factor& factor) {
+  const Vertex deleted = factor.graph().n() - factor.graph().present_count();
+  return std::ssize(factor.components().sizes) - deleted <= 1;
+}
 
 // 1ᵀ Z 1, where Z is the inverse of the grounded Laplacian.
 long double sum_of_inverse(Factor& factor) {
@@ -152,7 +155,7 @@ double kirchhoff_index(Factor& factor) {
   if (!is_connected(factor)) return kInfinity;
   long double trace = 0;
   for (const double resistance : all_resistances(factor).to_ground) trace += resistance;
-  const double index = double(factor.graph().n() * trace - sum_of_inverse(factor));
+  const double index = double(factor.graph().present_count() * trace - sum_of_inverse(factor));
   // If the ground is a vertex, the trace is part of the index. A hidden point may lie much further
   // off, and then the difference cancels. A new factor has no hidden points.
   if (trace > kMostCancellation * std::abs(index) && factor.tree().split_count() > 0) {

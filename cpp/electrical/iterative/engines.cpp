@@ -155,7 +155,9 @@ void PotentialEngine::on_set_weight(Slot slot, double old_weight) {
 void PotentialEngine::set_demand(std::span<const Vertex> vertices,
                                  std::span<const double> currents) {
   if (vertices.size() != currents.size()) throw std::invalid_argument("unequal lengths");
-  for (const Vertex v : vertices) check_vertex(v);
+  for (const Vertex v : vertices) {  // A deleted one gets its current back just before it returns.
+    if (v < 0 || v >= graph().n()) check_vertex(v);
+  }
   demand_.resize(graph().n());  // The engine may be waiting for its rebuild.
   for (std::size_t i = 0; i < vertices.size(); ++i) demand_[vertices[i]] = currents[i];
   outdate();

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -174,6 +175,8 @@ class LaplacianSolver(ElectricalStructure[SolverMethod], PairStructure[_native.E
                 ends = self._engine.edge_columns()[:2]
                 indices = _native.EliminationPattern(n, *ends).dissect()[1]
             indices = np.append(indices, np.flatnonzero(np.bincount(indices, minlength=n) == 0))
+            if (present := self._engine.vertex_order()) is not None:
+                indices = indices[np.isin(indices, present)]
             if (numbers := self._labels.integers()) is not None:
                 return numbers[indices]
             return np.fromiter(self._labels.take(indices), object)
@@ -181,25 +184,18 @@ class LaplacianSolver(ElectricalStructure[SolverMethod], PairStructure[_native.E
     def set_demand(self, mapping: VertexValues) -> None:
         """Changes the currents injected at the vertices named. The others stay as they are."""
         with self._explaining():
-            indices, currents = named_values(self._labels, mapping, "current")
-            if len(self._demand) < self._engine.n:
-                self._demand = np.concatenate([self._demand, np.zeros(self._engine.n)])
-            self._engine.prepare()
-            old = self._demand[indices]
-            if self._journals:
-                for index, current in zip(indices.tolist(), old.tolist(), strict=True):
-                    self._journals[-1].setdefault(index, current)
-            try:
-                self._inject(indices, currents)
-            except BaseException:
-                self._inject(indices, old)
-                raise
+            if is_labelled(mapping):
+                indices, currents = named_values(self._labels, mapping, "current")
+                self._check_present(indices)
+            else:
+                currents = named_values(self._user_labels(), mapping, "current")[1]
+                indices = self._to_users(np.arange(self._engine.n, dtype=np.int32))
+            self._set_currents(indices, currents)
 
     def demand(self) -> Reals:
         """The current injected at each vertex, in the order of `graph().vertices`."""
         with self._lock:
-            n = self._engine.n
-            return np.concatenate([self._demand[:n], np.zeros(max(0, n - len(self._demand)))])
+            return self._to_users(self._all_currents().copy())
 
     @takes_progress
     def solve(self, B: Any = None, *, progress: Progress | None = None) -> Reals:
@@ -216,7 +212,9 @@ class LaplacianSolver(ElectricalStructure[SolverMethod], PairStructure[_native.E
         [[1.0, 1.0], [1.0, 3.0], [1.0, 4.0]]
         """
         with self._explaining():
-            return self._algorithm.potentials.solve() if B is None else self._block(B, False)
+            if B is None:
+                return self._to_users(self._algorithm.potentials.solve())
+            return self._block(B, False)
 
     @takes_progress
     def apply_inverse(self, B: Any, *, progress: Progress | None = None) -> Reals:
@@ -235,7 +233,7 @@ class LaplacianSolver(ElectricalStructure[SolverMethod], PairStructure[_native.E
         """
         from scipy.sparse.linalg import LinearOperator
 
-        n, product = self._engine.n, self.apply_inverse
+        n, product = self._engine.present_count, self.apply_inverse
         return LinearOperator(
             (n, n), matvec=product, rmatvec=product, matmat=product, rmatmat=product, dtype=float
         )
@@ -250,7 +248,7 @@ class LaplacianSolver(ElectricalStructure[SolverMethod], PairStructure[_native.E
         update. The other methods solve once for each vertex.
         """
         with self._explaining():
-            indices = self._labels.indices(vertices)
+            indices = self._indices(vertices)
             k = len(indices)
             check_memory(8 * k * k, f"The block of {k:,} vertices", "Name fewer vertices.")
             return self._algorithm.potentials.inverse_block(indices).reshape(k, k)
@@ -267,7 +265,11 @@ class LaplacianSolver(ElectricalStructure[SolverMethod], PairStructure[_native.E
     def components(self) -> Indices:
         """Each vertex's component under the edges that conduct, numbered by first vertex."""
         with self._explaining():
-            return self._algorithm.potentials.components(self._meaning in RESISTIVE)
+            found = self._algorithm.potentials.components(self._meaning in RESISTIVE)
+            if (shown := self._to_users(found)) is found:
+                return found
+            _, firsts, numbers = np.unique(shown, return_index=True, return_inverse=True)
+            return firsts.argsort().argsort().astype(np.int32)[numbers]
 
     def current(self, u: Label, v: Label, *, edge: int | None = None) -> float:
         """The current from `u` to `v` through all the edges between them, or the one with that id.
@@ -275,7 +277,7 @@ class LaplacianSolver(ElectricalStructure[SolverMethod], PairStructure[_native.E
         It is the conductance times `query(u, v)`, so it is refused for a short circuit.
         """
         with self._explaining("=", u, v, 0.0, *([] if edge is None else [Edge(edge)])):
-            found = _native.weights_between(self._engine, self._index(u), self._index(v))
+            found = _native.weights_between(self._engine, *self._indices([u, v]).tolist())
             weights = [weight for number, weight in found if edge in (None, number)]
             if not found:
                 raise MissingEdgeError(
@@ -300,25 +302,54 @@ class LaplacianSolver(ElectricalStructure[SolverMethod], PairStructure[_native.E
         self._journals.append({})
         return take_back
 
+    def _carries(self, vertices: Indices) -> np.ndarray:
+        return np.asarray(self._all_currents()[vertices] != 0)
+
+    def _detach(self, vertices: Indices) -> Callable[[], None]:
+        return partial(
+            self._inject, vertices, self._set_currents(vertices, np.zeros(len(vertices)))
+        )
+
+    def _all_currents(self) -> Reals:
+        """The demand by the engine's vertices, not copied."""
+        if len(self._demand) < self._engine.n:
+            self._demand = np.concatenate([self._demand, np.zeros(self._engine.n)])
+        return self._demand[: self._engine.n]
+
+    def _set_currents(self, indices: Indices, currents: Reals) -> Reals:
+        """Sets all or none, so that a what-if can take them back. Returns the old ones."""
+        self._engine.prepare()
+        old = self._all_currents()[indices]
+        if self._journals:
+            for index, current in zip(indices.tolist(), old.tolist(), strict=True):
+                self._journals[-1].setdefault(index, current)
+        try:
+            self._inject(indices, currents)
+        except BaseException:
+            self._inject(indices, old)
+            raise
+        return old
+
     def _inject(self, indices: Indices, currents: Reals) -> None:
         self._demand[indices] = currents
         self._algorithm.potentials.set_demand(indices, currents)
 
     def _block(self, given: Any, linear: bool) -> Reals:
-        currents = value_columns(self._labels, given, "current")
+        currents = self._from_users(value_columns(self._user_labels(), given, "current"))
         block = currents if currents.ndim == 2 else currents[:, None]
         what = f"The potentials of {block.shape[1]:,} columns"
         check_memory(block.nbytes * (1 + self._boundary.mirrored), what, "Solve fewer at a time.")
         if not block.size:
-            return np.zeros(currents.shape)
+            return self._to_users(np.zeros(currents.shape))
         try:
-            return self._algorithm.potentials.solve_block(block, linear).reshape(currents.shape)
+            potentials = self._algorithm.potentials.solve_block(block, linear)
+            return self._to_users(potentials.reshape(currents.shape))
         except _native.Refusal as refusal:
             if refusal.args[0] != "bad_current":
                 raise
             column = int(refusal.args[1][0])
         values = block[:, column].copy()
-        values[self._boundary.fixed] = 0
+        values[self._present_boundary().fixed] = 0
         row = int((np.abs(values) <= 1e100).argmin())
         raise InputError(
             f"Column {column} has the current {values[row]} at vertex {self._labels[row]!r}. Give "
@@ -330,10 +361,19 @@ class LaplacianSolver(ElectricalStructure[SolverMethod], PairStructure[_native.E
         with self._explaining():
             work(self._algorithm.potentials)
 
+    def _present_boundary(self) -> Boundary:
+        """A vertex that has been deleted is no longer tied to ground, even if it is back."""
+        if self._engine.vertex_order() is None and self._engine.original(self._engine.n - 1):
+            return self._boundary
+        fixed, potentials, to_ground, mirrored = self._boundary
+        stays = np.fromiter(map(self._engine.original, fixed.tolist()), bool)
+        tied = np.fromiter(map(self._engine.original, range(len(to_ground))), bool)
+        return Boundary(fixed[stays], potentials[stays], to_ground * tied, mirrored)
+
     def _state(self) -> State:
-        state = {"demand": self.demand(), **super()._state()}
+        state = {"demand": self._all_currents().copy(), **super()._state()}
         if self._boundary:
-            fixed, potentials, to_ground, _ = self._boundary
+            fixed, potentials, to_ground, _ = self._present_boundary()
             state |= {"fixed": fixed, "fixed_potentials": potentials, "to_ground": to_ground}
         return state
 

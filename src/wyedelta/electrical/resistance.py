@@ -141,8 +141,9 @@ class Resistance(ElectricalStructure[ResistanceMethod], PairStructure[_native.En
         update, at the cost of a few factorisations. The others ask for each vertex.
         """
         with self._explaining():
-            targets = np.arange(self._engine.n, dtype=np.int32)
-            return self._in_bulk().query_from(self._index(s), targets)
+            (source,) = self._indices([s]).tolist()
+            targets = self._to_users(np.arange(self._engine.n, dtype=np.int32))
+            return self._in_bulk().query_from(source, targets)
 
     @takes_progress
     def matrix(
@@ -158,8 +159,8 @@ class Resistance(ElectricalStructure[ResistanceMethod], PairStructure[_native.En
         root paths, on all threads.
         """
         with self._explaining():
-            rows = self._labels.indices(vertices)
-            columns = rows if targets is None else self._labels.indices(targets)
+            rows = self._indices(vertices)
+            columns = rows if targets is None else self._indices(targets)
             check_memory(
                 8 * len(rows) * len(columns),
                 f"The matrix of {len(rows):,} by {len(columns):,} vertices",
@@ -189,7 +190,7 @@ class Resistance(ElectricalStructure[ResistanceMethod], PairStructure[_native.En
         [0.5625, 0.0625]
         """
         with self._explaining():
-            ends = self._labels.indices(sources), self._labels.indices(targets)
+            ends = self._indices(sources), self._indices(targets)
             network = Network(
                 self._engine,
                 self._algorithm.factor,
@@ -239,7 +240,7 @@ class Resistance(ElectricalStructure[ResistanceMethod], PairStructure[_native.En
     def _in_bulk(self) -> ResistanceMethod:
         if self._algorithm.in_bulk:
             return self._algorithm
-        return Resistance(self.graph(), eps=self._eps, seed=self._seed)._algorithm
+        return Resistance(self._current()[0], eps=self._eps, seed=self._seed)._algorithm
 
     def _eliminated(self) -> _native.SeparatorResistance:
         return self._algorithm.factor or Resistance(self.graph(), "separator")._eliminated()

@@ -26,7 +26,7 @@ class ResistanceMethod(Method):
         return value / (1 + eps), value / (1 - eps)
 
     def query_from(self, s: int, targets: Indices) -> Reals:
-        """`targets` are all the vertices."""
+        """`targets` are all the vertices that are present, in the order of the answers."""
         return self.engine.query_many(np.full_like(targets, s), targets)
 
     def matrix(self, sources: Indices, targets: Indices) -> Reals:
@@ -50,7 +50,8 @@ class Exact(ResistanceMethod):
 
     def query_from(self, s: int, targets: Indices) -> Reals:
         found = self.engine.query_from(s)
-        return found if len(found) == len(targets) else found[targets]
+        in_order = len(found) == len(targets) and (targets[:-1] < targets[1:]).all()
+        return found if in_order else found[targets]
 
     def matrix(self, sources: Indices, targets: Indices) -> Reals:
         return self.engine.matrix(sources, targets).reshape(len(sources), len(targets))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -21,8 +22,10 @@ from wyedelta.electrical.vertex_values import VertexValues
 from wyedelta.electrical.walks import walk_error
 from wyedelta.errors import TooLargeError, WyeDeltaError
 from wyedelta.graph import Graph
+from wyedelta.graph.arrays import Edges, Indices, Reals
 from wyedelta.graph.labels import Label, Labels
 from wyedelta.graph.weights import RESISTIVE
+from wyedelta.structure.dynamic import State
 from wyedelta.support.progress import Progress, takes_progress
 
 
@@ -87,6 +90,8 @@ class SchurComplement(ElectricalStructure[SchurMethod]):
     ) -> None:
         request = self._request("SchurComplement", g, method, eps, seed, order)
         distinct = dict.fromkeys(g.arrays.labels.indices(terminals).tolist())
+        # The engine goes on holding a terminal that was deleted, as one without edges.
+        self._terminals = distinct
         request = request._replace(terminals=np.array(list(distinct), np.int32))
         if method == "auto":
             self._start_cheapest(request)
@@ -116,19 +121,22 @@ class SchurComplement(ElectricalStructure[SchurMethod]):
     def merged(self) -> dict[Any, Any]:
         """Terminals that a short circuit now joins to another, mapped to the one that stays."""
         with self._explaining():
-            return TerminalNetwork.of(self._algorithm.engine.reduced()).merged(self._names())
+            return self._network().merged(self._names())
 
     def add_terminal(self, v: Label) -> None:
         """Makes a vertex of the graph a terminal, unless it is one already."""
         with self._explaining():
-            self._algorithm.engine.add_terminal(self._index(v))
+            (index,) = self._indices([v]).tolist()
+            if index not in self._terminals:
+                self._shown()
+                self._algorithm.engine.add_terminal(index)
+                self._terminals[index] = None
 
     @takes_progress
     def reduced(self, *, progress: Progress | None = None) -> Graph:
         """The current Schur complement: a graph of conductances on the terminals."""
         with self._explaining():
-            network = TerminalNetwork.of(self._algorithm.engine.reduced())
-            return network.graph(self._names(), signed=self._signed)
+            return self._network().graph(self._names(), signed=self._signed)
 
     def fold(self, currents: VertexValues) -> Any:
         """The currents into `reduced()` that act as these currents into the whole graph do.
@@ -138,7 +146,10 @@ class SchurComplement(ElectricalStructure[SchurMethod]):
         """
         with self._explaining():
             if factor := self._algorithm.factor:
-                return self._carrier().fold(factor.fold, currents)
+                shown = self._shown()
+                return self._carrier().fold(
+                    lambda given: factor.fold(self._from_users(given))[shown], currents
+                )
             return kron_reduce(self.graph(), self.terminals).fold(currents)
 
     def extend(self, potentials: VertexValues, currents: VertexValues | None = None) -> Any:
@@ -147,29 +158,79 @@ class SchurComplement(ElectricalStructure[SchurMethod]):
         `currents` flow into the other vertices. One in a component without a terminal gets NaN.
         """
         with self._explaining():
-            if factor := self._algorithm.factor:
-                return self._carrier().extend(factor.extend, potentials, currents)
-            return kron_reduce(self.graph(), self.terminals).extend(potentials, currents)
+            if not (factor := self._algorithm.factor):
+                return kron_reduce(self.graph(), self.terminals).extend(potentials, currents)
+            shown = self._shown()
+
+            def extend(at_terminals: Reals, given: Reals) -> Reals:
+                at_held = np.zeros(len(shown))
+                at_held[shown] = at_terminals
+                return self._to_users(factor.extend(at_held, self._from_users(given)))
+
+            return self._carrier().extend(extend, potentials, currents)
+
+    def _shown(self) -> np.ndarray:
+        """Brings the engine's terminals up to date, and says which of them are not deleted."""
+        engine, wanted = self._algorithm.engine, list(self._terminals)
+        held = engine.terminals().tolist()
+        if held != wanted and wanted != [v for v in held if v >= engine.n or engine.present(v)]:
+            pairs = zip(held, wanted, strict=False)
+            common = sum(1 for _ in takewhile(lambda pair: pair[0] == pair[1], pairs))
+            engine.keep_terminals(common)
+            if common < len(held):
+                engine.invalidate()
+            for index in wanted[common:]:
+                engine.add_terminal(index)
+            held = wanted
+        return np.fromiter(map(self._terminals.__contains__, held), bool, len(held))
+
+    def _network(self) -> TerminalNetwork:
+        shown = self._shown()
+        network = TerminalNetwork.of(self._algorithm.engine.reduced())
+        if shown.all():
+            return network
+        stands_for, (tails, heads, values) = network
+        places = np.cumsum(shown, dtype=np.int32) - 1
+        return TerminalNetwork(
+            places[stands_for[shown]], Edges(places[tails], places[heads], values)
+        )
 
     def _carrier(self) -> Carrier:
         names = self._names()
         stands_for: Any = np.arange(len(names))
         if self._meaning in RESISTIVE:  # Only then can there be short circuits.
-            stands_for = self._algorithm.engine.reduced()[0]
+            stands_for = self._network().stands_for
         kept, terminal_to_kept = np.unique(stands_for, return_inverse=True)
         labels = Labels([names[i] for i in kept.tolist()])
-        return Carrier(self._labels, labels, terminal_to_kept.astype(np.int32))
+        return Carrier(self._user_labels(), labels, terminal_to_kept.astype(np.int32))
 
     def _bookmark(self) -> Callable[[], None]:
-        return partial(
-            self._algorithm.engine.keep_terminals, len(self._algorithm.engine.terminals())
-        )
+        held, terminals = len(self._shown()), self._terminals.copy()
+
+        def take_back() -> None:
+            self._terminals = terminals
+            self._algorithm.engine.keep_terminals(held)
+
+        return take_back
+
+    def _carries(self, vertices: Indices) -> np.ndarray:
+        return np.fromiter(map(self._terminals.__contains__, vertices.tolist()), bool)
+
+    def _detach(self, vertices: Indices) -> Callable[[], None]:
+        terminals, self._terminals = self._terminals, self._terminals.copy()
+        for index in vertices.tolist():
+            del self._terminals[index]
+        return partial(setattr, self, "_terminals", terminals)
 
     def _names(self) -> list[Any]:
-        return self._labels.take(self._algorithm.engine.terminals())
+        return self._labels.take(self._terminals)
 
     def _options(self) -> dict[str, Any]:
         return {"terminals": self._names(), **super()._options()}
+
+    def _state(self) -> State:
+        self._shown()
+        return super()._state()
 
     def _notes(self) -> list[str]:
         return [f"{len(self.terminals):,} terminals", *super()._notes()]

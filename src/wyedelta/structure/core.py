@@ -175,11 +175,14 @@ class Core(Generic[EngineType]):
     def _indices(self, vertices: Iterable[Label]) -> Indices:
         """The engine's indices of vertices, none of which may be deleted."""
         indices = self._labels.indices(vertices)
+        self._check_present(indices)
+        return indices
+
+    def _check_present(self, indices: Indices) -> None:
         if self._engine.present_count < self._engine.n:
             for index in indices.tolist():
                 if not self._engine.present(index):
                     raise self._deleted(index)
-        return indices
 
     def _deleted(self, index: int) -> UnknownVertexError:
         return UnknownVertexError(

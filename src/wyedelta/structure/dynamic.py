@@ -173,10 +173,9 @@ class Structure(Core[EngineType]):
                 index = self._index(v)
                 vertices = np.array([index], np.int32)
                 if self._carries(vertices)[0]:
-                    with ExitStack() as on_failure:
-                        with self._all_or_nothing():
-                            on_failure.callback(self._detach(vertices))
-                            self._engine.delete_vertex(index)
+                    with self._all_or_nothing(), ExitStack() as on_failure:
+                        on_failure.callback(self._detach(vertices))
+                        self._engine.delete_vertex(index)
                         on_failure.pop_all()
                 else:
                     self._engine.delete_vertex(index)
@@ -354,12 +353,11 @@ class Structure(Core[EngineType]):
         for start, vertex in zip(after_questions[due].tolist(), vertices[carrying], strict=True):
             start_to_vertices.setdefault(start, []).append(vertex)
         starts, answers = sorted(start_to_vertices), []
-        with ExitStack() as on_failure:
-            with self._all_or_nothing():
-                for start, end in zip(starts, [*starts[1:], None], strict=True):
-                    if leaving := start_to_vertices[start]:
-                        on_failure.callback(self._detach(np.array(leaving, np.int32)))
-                    answers.append(self._replay_part(columns, start, end))
+        with self._all_or_nothing(), ExitStack() as on_failure:
+            for start, end in zip(starts, [*starts[1:], None], strict=True):
+                if leaving := start_to_vertices[start]:
+                    on_failure.callback(self._detach(np.array(leaving, np.int32)))
+                answers.append(self._replay_part(columns, start, end))
             on_failure.pop_all()
         return np.concatenate(answers)
 
