@@ -1,7 +1,6 @@
 #include "electrical/factor/substitution.hpp"
 
 #include <algorithm>
-#include <cstdlib>
 #include <limits>
 
 #include "support/tasks.hpp"
@@ -9,7 +8,7 @@
 namespace wyedelta {
 namespace {
 
-const int kMostPackedRows = std::getenv("WD_ROWS") ? std::atoi(std::getenv("WD_ROWS")) : 32;
+constexpr int kMostPackedRows = 64;
 constexpr std::size_t kWindow = 2048;                            // columns that are sorted together
 constexpr int kPackedPerUnpacked = 10, kNeverWorthPacking = 64;  // columns
 constexpr int kColumnsPerCheckpoint = 1 << 16;
