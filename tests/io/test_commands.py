@@ -70,3 +70,11 @@ def test_info_names_the_method_that_auto_takes(cli, file):
     assert facts["method_reason"] == "the graph is small"
     assert "with --undirected" in cli("info", path, "--directed")[1]
     assert "negative" in json.loads(cli("info", file("1 2 -1\n"), "--json")[1])["method_reason"]
+
+
+@pytest.mark.filterwarnings("default::UserWarning")
+def test_a_structure_s_warning_is_one_note(cli, file):
+    path = file("u,v,capacity,weight\ns,t,4,3\n")
+    status, out, err = cli("query", path, "s", "t", "--ask", "flow")
+    assert (status, out) == (0, "3\n")
+    assert err.startswith("note: FlowOracle uses the weights called 'weight'")

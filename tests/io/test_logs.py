@@ -1,5 +1,7 @@
 from datetime import timedelta
 
+import pandas as pd
+import pyarrow as pa
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -144,3 +146,34 @@ def test_labels_that_a_spreadsheet_gave_a_point_still_match(file):
 def test_unix_times_may_come_first(file):
     log = wd.read_log(file("1385982020 7 8\n1385982040 8 9\n"), window=20)
     assert [entry[:3] for entry in log] == [("+", 7, 8), ("-", 7, 8), ("+", 8, 9)]
+
+
+CONTACTS = pd.DataFrame({"to": list("bacd"), "from": list("abbc"), "calls": [1, 2, 3, 4]})
+DAYS = pd.to_datetime(["2024-01-01", "2024-01-02", "2024-01-13", "2024-01-14"])
+
+
+@pytest.mark.parametrize(
+    "frame",
+    [
+        CONTACTS.assign(sent=DAYS),
+        CONTACTS.assign(sent=DAYS.tz_localize("Europe/Vienna"))[::-1],
+        CONTACTS.set_index(DAYS),
+        CONTACTS.assign(date=DAYS.date),
+        CONTACTS.assign(date=DAYS.strftime("%d/%m/%Y")),
+        CONTACTS.assign(time=DAYS - DAYS[0]),
+        pa.table(CONTACTS.assign(timestamp=DAYS.as_unit("ms").astype("int64"))),
+    ],
+)
+def test_a_table_of_contacts_is_read_as_its_file_is(file, frame):
+    path = file(CONTACTS.assign(time=DAYS).to_csv())
+    options = {"window": "2d", "weight": "calls", "ask_every": 2}
+    log = list(wd.read_log(frame, **options))
+    assert log == list(wd.read_log(path, **options))
+    assert "".join(entry[0] for entry in log) == "+=?-++?"
+
+
+def test_a_table_of_contacts_needs_its_times():
+    with pytest.raises(wd.InputError, match="Row 3 has no time in 'sent'"):
+        wd.read_log(CONTACTS.assign(sent=DAYS.where(DAYS[3] > DAYS)), window=1)
+    with pytest.raises(wd.InputError, match="window="):
+        wd.read_log(CONTACTS)

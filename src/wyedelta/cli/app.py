@@ -7,6 +7,7 @@ import gc
 import os
 import pkgutil
 import sys
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib import import_module
@@ -42,7 +43,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         atexit.register(gc.freeze)
         guard_standard_streams()
         unwind_on_termination()
-    with exit_on_error():
+    with exit_on_error(), warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: print(f"note: {message}", file=sys.stderr)
         app = typer.Typer(
             add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False
         )

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+import math
 import warnings
 from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
 
-from wyedelta.errors import FormatError
+from wyedelta.errors import FormatError, TooLargeError
 from wyedelta.io.rasters.raster import NODATA, Georeference, Raster, unit_cells
 from wyedelta.io.tables.text import Text
+from wyedelta.support.memory import check_memory
 from wyedelta.support.options import import_extra
 
 _MAGIC = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+_FREE_CELLS, _CELLS_PER_BYTE = 200_000_000, 2000
 
 
 def is_geotiff(raw: Text) -> bool:
@@ -35,6 +38,7 @@ def read_geotiff(raw: Text) -> Raster:
                 file = stack.enter_context(memory.open(driver="GTiff"))
             if file.count != 1:
                 raise raw.error(f"This has {file.count} bands. Export the one that is meant.")
+            _check_size(raw, max(file.height * file.width, math.prod(file.block_shapes[0])))
             values = file.read(1, masked=True, out_dtype="float64").filled(np.nan)
             transform, crs = file.transform, file.crs.to_wkt() if file.crs else None
     except rasterio.errors.RasterioError as error:
@@ -47,6 +51,16 @@ def read_geotiff(raw: Text) -> Raster:
     bottom, top = sorted((start, start + step * len(values)))
     values = values if step < 0 else values[::-1].copy()
     return Raster(values, Georeference(left, bottom, top, width, abs(step), crs))
+
+
+def _check_size(raw: Text, cells: int) -> None:
+    """Empty tiles take no bytes, so a header can promise any number of cells."""
+    if cells > (limit := _FREE_CELLS + _CELLS_PER_BYTE * len(raw.data)):
+        raise TooLargeError(
+            f"{raw.name} claims {cells:,} cells, and a file of {len(raw.data):,} bytes may have "
+            f"at most {limit:,}. Crop it to the cells that hold data."
+        )
+    check_memory(17 * cells, f"Reading the {cells:,} cells of {raw.name}", "Crop or coarsen it.")
 
 
 def geotiff_bytes(raster: Raster) -> bytes:
