@@ -28,6 +28,7 @@ inline constexpr Node kTop = 0;
 
 inline bool is_hidden(Point point) { return point < kNone; }
 inline std::int32_t split_index(Point hidden) { return -2 - hidden; }
+inline Point hidden_point(std::int32_t index) { return -2 - index; }
 
 struct TreeNode {
   std::vector<Point> front;

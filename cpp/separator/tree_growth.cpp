@@ -72,7 +72,7 @@ void SeparatorTree::graft(Node root, Node parent, Changes& changes) {
 
 Point SeparatorTree::add_split(Vertex u, Vertex v, Node node, Changes& changes) {
   if (free_splits_.empty()) {
-    free_splits_.push_back(-2 - split_count());
+    free_splits_.push_back(hidden_point(split_count()));
     splits_.emplace_back();
   }
   const Point hidden = free_splits_.back();

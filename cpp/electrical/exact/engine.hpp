@@ -1,7 +1,6 @@
 // What the exact electrical structures share: an engine whose hooks keep a Factor current.
 #pragma once
 
-#include <algorithm>
 #include <utility>
 
 #include "electrical/factor/factor.hpp"
@@ -20,32 +19,28 @@ class SeparatorEngine : public Engine {
 
  protected:
   void rebuild() override { build({&kGround, options_.grounded}); }
-  void build(std::span<const Vertex> pinned) {
-    factor_.reset();
-    std::vector<Vertex> order = std::exchange(first_order_, {}),
-                        sorted(pinned.begin(), pinned.end());
-    std::ranges::sort(sorted);
-    std::erase_if(order, [&](Vertex v) { return std::ranges::binary_search(sorted, v); });
-    factor_.emplace(graph(), options_, pinned, order);
-  }
+  void build(std::span<const Vertex> pinned);
 
-  virtual void change(const Edge& edge, std::optional<double> old_weight,
-                      std::optional<double> weight) {
-    factor_->change(edge.u, edge.v, old_weight, weight);
-  }
+  virtual void on_change() {}  // Some edges have changed.
   void on_insert(Slot slot) final { change(graph().edge(slot), {}, graph().edge(slot).weight); }
   void on_delete(Slot, const Edge& old) final { change(old, old.weight, {}); }
   void on_set_weight(Slot slot, double old_weight) final {
     change(graph().edge(slot), old_weight, graph().edge(slot).weight);
   }
+  void on_set_weights(std::span<const Slot> slots, std::span<const double> old_weights) final;
+  void catch_up(bool weights_only) final;
+  void look_ahead(const Batch& batch, std::size_t position) override;
   void on_add_vertex() override { factor_->add_vertex(); }
   void on_remove_vertex() override {}
 
   std::optional<Factor> factor_;
 
  private:
+  void change(const Edge& edge, std::optional<double> old_weight, std::optional<double> weight);
+
   Factor::Options options_;
   std::vector<Vertex> first_order_;
+  bool refactors_at_once_ = true;  // until new weights go unused
 };
 
 }  // namespace wyedelta

@@ -121,6 +121,52 @@ void GroundedSolver::on_set_weight(Slot slot, double old_weight) {
   notice(edge, old_weight);
 }
 
+void GroundedSolver::send_weights(std::span<const Slot> slots) {
+  std::vector<EdgeId> ids(slots.size() * images());
+  std::vector<double> weights(ids.size());
+  std::size_t count = 0;
+  for (const Slot slot : slots) {
+    const Edge& edge = graph().edge(slot);
+    if (boundary_.mirrored) {  // An edge whose sign has changed has other ends inside.
+      const Edge sent = inner_->graph().edge(inner_->slot_of(slot_to_inner_id_[slot]));
+      if (sent.v != inner_entry(Kind::kInsert, edge, 0, kNone).v) {
+        Edge old = edge;
+        old.weight = edge.weight < 0 ? sent.weight : -sent.weight;
+        delete_inner(slot, old);
+        insert_inner(slot);
+      }
+    }
+    for (int image = 0; image < images(); ++image, ++count) {
+      ids[count] = slot_to_inner_id_[slot] + image;
+      weights[count] = boundary_.mirrored ? std::abs(edge.weight) : edge.weight;
+    }
+  }
+  inner_->set_weights(weights, ids);
+}
+
+void GroundedSolver::on_set_weights(std::span<const Slot> slots,
+                                    std::span<const double> old_weights) {
+  send_weights(slots);
+  if (!has_lift_ || !lift_is_current_) return;
+  std::vector<Vertex> driven;
+  for (std::size_t i = 0; i < slots.size(); ++i) {
+    const Edge& edge = graph().edge(slots[i]);
+    lift_is_current_ &= !resistive_ || (edge.weight != 0 && old_weights[i] != 0);
+    if (lift_[edge.u] != 0) driven.push_back(edge.v);
+    if (lift_[edge.v] != 0) driven.push_back(edge.u);
+  }
+  if (!lift_is_current_) return;
+  std::ranges::sort(driven);
+  driven.erase(std::unique(driven.begin(), driven.end()), driven.end());
+  for (const Vertex v : driven) drive(v);
+}
+
+void GroundedSolver::catch_up(bool weights_only) {
+  if (!weights_only) return rebuild();
+  send_weights(graph().slots_by_id());
+  lift_is_current_ = false;
+}
+
 // An engine learns of a vertex from an edge. The inner one keeps those that go, without edges.
 void GroundedSolver::on_add_vertex() {
   resize();

@@ -48,6 +48,8 @@ class GroundedSolver : public Engine, public Potentials {
   void on_insert(Slot slot) override;
   void on_delete(Slot slot, const Edge& old) override;
   void on_set_weight(Slot slot, double old_weight) override;
+  void on_set_weights(std::span<const Slot> slots, std::span<const double> old_weights) override;
+  void catch_up(bool weights_only) override;
   void on_add_vertex() override;
   void on_remove_vertex() override;
   void on_delete_vertex(Vertex v) override;
@@ -65,6 +67,7 @@ class GroundedSolver : public Engine, public Potentials {
   Entry inner_entry(Kind kind, const Edge& edge, int image, EdgeId id) const;
   void insert_inner(Slot slot);
   void delete_inner(Slot slot, const Edge& old);
+  void send_weights(std::span<const Slot> slots);
   void resize();
   void notice(const Edge& edge, double other_weight);
   void lift();

@@ -33,12 +33,6 @@ void SeparatorResistance::rebuild() {
   on_settle();
 }
 
-void SeparatorResistance::change(const Edge& edge, std::optional<double> old_weight,
-                                 std::optional<double> weight) {
-  watched_are_current_ = false;
-  SeparatorEngine::change(edge, old_weight, weight);
-}
-
 void SeparatorResistance::on_remove_vertex() {
   std::erase_if(watched_, [&](const auto& pair) { return higher(pair.first) >= graph().n(); });
 }
@@ -99,6 +93,7 @@ double SeparatorResistance::answer(Vertex s, Vertex t) {
 
 void SeparatorResistance::look_ahead(const Batch& batch, std::size_t position) {
   if (batch.size() < kShortestLogToBatch) return;
+  SeparatorEngine::look_ahead(batch, position);
   if (position == 0) factor_->updates().start_batching();
   prefetcher_.look_ahead(*factor_, batch, position);
 }
@@ -107,6 +102,7 @@ void SeparatorResistance::ask(Vertex s, Vertex t, double& result) {
   PassBatch* const pass_batch = factor_->updates().batch();
   if (!pass_batch) return void(result = answer(s, t));
   factor_->count_walk(s);
+  factor_->end_run();
   probe_.enqueue(*factor_, s, t, *pass_batch, result);
   if (pass_batch->full(factor_->panels())) factor_->settle();
 }

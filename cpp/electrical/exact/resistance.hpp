@@ -21,8 +21,7 @@ class SeparatorResistance : public SeparatorEngine {
 
  protected:
   void rebuild() override;
-  void change(const Edge& edge, std::optional<double> old_weight,
-              std::optional<double> weight) override;
+  void on_change() override { watched_are_current_ = false; }
   void on_remove_vertex() override;
   void on_settle() override;
   double answer(Vertex s, Vertex t) override;

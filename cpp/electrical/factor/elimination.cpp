@@ -19,6 +19,18 @@ double Elimination::work(Node node) const {
   return 4000 + (columns + 20) * rows * rows;
 }
 
+bool Elimination::costs_less_than(double limit) {
+  for (stack_.assign(1, kTop); !stack_.empty() && limit > 0;) {
+    const Node node = stack_.back();
+    stack_.pop_back();
+    limit -= work(node) / 4;
+    for (Node c = tree_[node].first_child; c != kNone; c = tree_[c].next_sibling) {
+      if (panels_[c].flags & Panel::kWorn) stack_.push_back(c);
+    }
+  }
+  return limit > 0;
+}
+
 void Elimination::refresh(Node root) {
   if (!(panels_[root].flags & Panel::kWorn)) return;
   panels_.mark(root, Panel::kChanged);

@@ -24,6 +24,8 @@ class Elimination {
 
   // Recomputes the worn nodes of a subtree. The top's panel is left as plain conductances.
   void refresh(Node root);
+  // Whether doing that for the whole tree would take less than so many nanoseconds, by count.
+  bool costs_less_than(double work);
 
  private:
   struct Scratch {

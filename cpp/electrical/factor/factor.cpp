@@ -12,6 +12,9 @@ namespace {
 
 constexpr unsigned kWalksPerAudit = 256;
 constexpr double kPassesPerGrowth = 16;
+constexpr int kFreeChanges = 8;  // of a run, before their work is counted
+constexpr std::size_t kSampledPaths = 32;
+constexpr int kEdgesPerChangeToMarkAll = 8;
 [[maybe_unused]] constexpr std::size_t kNodesWorthTrimming = 5000;
 
 }  // namespace
@@ -32,8 +35,13 @@ Factor::Factor(const DynamicGraph& graph, const Options& options, std::span<cons
   on_all_panels([&](Panels& panels) { panels.allocate(nodes); });
   refresh();
   counts = {};
-  for (Slot slot = 0; slot < graph.slot_count(); ++slot) {
-    const Edge& edge = graph.edge(slot);
+  measure_spread();
+}
+
+void Factor::measure_spread() {
+  updates_.forget_spread();
+  for (Slot slot = 0; slot < graph_.slot_count(); ++slot) {
+    const Edge& edge = graph_.edge(slot);
     if (edge.alive() && edge.u != edge.v)
       updates_.note_conductance(links_.conductance(edge.weight));
   }
@@ -45,6 +53,7 @@ void Factor::refresh() {
   ++counts.refreshes;
   while (!repair(kTop)) {
   }
+  behind_ = false;
   if (sizes_) top_ = PivotedTop(panels_[kTop], (*sizes_)[kTop], tree_[kTop].front);
 }
 
@@ -92,6 +101,10 @@ void Factor::change(Vertex u, Vertex v, std::optional<double> old_weight,
   const double before = old_weight ? links_.conductance(*old_weight) : 0;
   const double after = weight ? links_.conductance(*weight) : 0;
   const std::int64_t repairs = counts.repairs + counts.refreshes;
+  if (++run_.changes > kFreeChanges && !deferring()) {
+    run_.work += pass_work(lower_node(u, v));
+    if (run_.work > 1.25 * run_.weighed_at) defer_if_cheaper(run_.weighed_at = run_.work);
+  }
   SeparatorTree::Changes changes;
   if (!old_weight) changes = tree_.connect(u, v);
   updates_.note_conductance(after);
@@ -108,11 +121,72 @@ void Factor::change(Vertex u, Vertex v, std::optional<double> old_weight,
   if (components_ && (before == 0) != (after == 0)) {
     // A pass that cuts a component in two cancels. Without passes there is no such sign.
     const bool may_cut =
-        repairs != counts.repairs + counts.refreshes || pinned() || !updates_.is_steady();
+        repairs != counts.repairs + counts.refreshes || deferring() || !updates_.is_steady();
     if (after == 0 ? may_cut : !components_->joins(u, v)) components_.reset();
   }
-  if (changes.empty()) return count_walk(u);
+  if (changes.empty()) return behind_ ? void() : count_walk(u);
   for (const Vertex end : {u, v}) audit(tree_.place(end).node, kPassesPerGrowth);
+}
+
+double Factor::pass_work(Node node) const {
+  double work = 0;
+  for (; node != kTop; node = panels_[node].parent) work += 60 + 0.4 * panel_size(panels_[node]);
+  return work;
+}
+
+void Factor::defer_if_cheaper(double work_of_passes) {
+  if (elimination_.costs_less_than(work_of_passes)) fall_behind();
+}
+
+void Factor::fall_behind() {
+  updates_.forget_cancelled();
+  panels_.mark(kTop, Panel::kTouched);
+  behind_ = true;
+  ++version_;
+}
+
+bool Factor::expect(std::span<const Vertex> tails, std::span<const Vertex> heads) {
+  if (tails.size() <= kFreeChanges || deferring()) return deferring();
+  const std::size_t stride = tails.size() / kSampledPaths + 1;
+  double work = run_.work;
+  for (std::size_t i = 0; i < tails.size(); ++i) {
+    if (std::max(tails[i], heads[i]) >= tree_.vertex_count()) continue;
+    const Node node = lower_node(tails[i], heads[i]);
+    panels_.mark(node, Panel::kWorn);
+    if (i % stride == 0) work += double(stride) * pass_work(node);
+  }
+  defer_if_cheaper(work);
+  return behind_;
+}
+
+void Factor::reweight(std::span<const Slot> slots, std::span<const double> old_weights) {
+  std::optional<Components> components = std::exchange(components_, {});
+  if (kEdgesPerChangeToMarkAll * std::ssize(slots) > graph_.m()) {
+    reweight_all();
+  } else {
+    fall_behind();
+    for (std::size_t i = 0; i < slots.size(); ++i) {
+      const Edge& edge = graph_.edge(slots[i]);
+      change(edge.u, edge.v, old_weights[i], edge.weight);
+    }
+  }
+  for (std::size_t i = 0; i < slots.size() && components && !options_.resistive; ++i) {
+    if (old_weights[i] == 0 || graph_.edge(slots[i]).weight == 0) components.reset();
+  }
+  components_ = std::move(components);
+}
+
+void Factor::reweight_all() {
+  fall_behind();
+  ++run_.changes;
+  components_.reset();
+  panels_.mark_all(Panel::kTouched);
+  for (std::int32_t i = 0; i < tree_.split_count(); ++i) {
+    const auto [u, v, place] = tree_.split(hidden_point(i));
+    const double half = u == kNone ? 0 : 2 * links_.between(u, v);
+    links_.halves(hidden_point(i)) = {half, half};
+  }
+  measure_spread();
 }
 
 void Factor::change_split(Point hidden) {
@@ -158,7 +232,7 @@ void Factor::audit(Node node, double passes) {
     panels.allocate(replacement.added);
   });
   for (const Node root : replacement.added) {
-    if (!pinned() && tree_[root].parent == parent) repair(root);
+    if (!deferring() && tree_[root].parent == parent) repair(root);
   }
 #ifdef __GLIBC__
   // Ordering takes much heap for a moment, which would otherwise stay with the process.

@@ -4,7 +4,9 @@
 // them, `Updates` changes them in place, and `Substitution` solves with them.
 //
 // A ground is held at the top and never eliminated, so its component has no zero pivot. With other
-// pinned vertices there are no passes: updates mark their paths, and settle() recomputes them.
+// pinned vertices there are no passes: updates mark their paths, and settle() recomputes them. So
+// it is too for the rest of a run of updates whose passes would cost more than that. Costs are
+// counted and never timed, so that two runs of a program round alike.
 #pragma once
 
 #include <optional>
@@ -34,11 +36,21 @@ class Factor {
   void add_vertex();
   void change(Vertex u, Vertex v, std::optional<double> old_weight, std::optional<double> weight);
   void pin(Vertex v);
+  // Follow new weights in these slots, or in any, by marking what settle() is to recompute.
+  void reweight(std::span<const Slot> slots, std::span<const double> old_weights);
+  void reweight_all();
+  // Announces changes between these pairs before the next question. Returns deferring().
+  bool expect(std::span<const Vertex> tails, std::span<const Vertex> heads);
 
   // Makes the panels current. Call it before reading them.
   void settle() {
     updates_.settle();
-    if (pinned() && (panels_[kTop].flags & Panel::kWorn)) refresh();
+    end_run();
+  }
+  // The same, but for passes that wait in the batch.
+  void end_run() {
+    run_ = {};
+    if (deferring() && (panels_[kTop].flags & Panel::kWorn)) refresh();
   }
   // Recomputes every worn panel, which removes all drift.
   void refresh();
@@ -55,6 +67,9 @@ class Factor {
   std::int64_t version() const { return version_; }
 
   bool pinned() const { return tree_[kTop].columns > int(options_.grounded); }
+  bool deferring() const { return behind_ || pinned(); }
+  // Whether a question has come since the last update.
+  bool asked() const { return run_.changes == 0; }
   const Options& options() const { return options_; }
   const DynamicGraph& graph() const { return graph_; }
   const SeparatorTree& tree() const { return tree_; }
@@ -71,6 +86,12 @@ class Factor {
   } counts;
 
  private:
+  // The updates since the last question. Work is in nanoseconds of a typical processor.
+  struct Run {
+    std::int64_t changes = 0;
+    double work = 0, weighed_at = 0;
+  };
+
   template <class Action>
   void on_all_panels(Action&& action) {
     action(panels_);
@@ -78,6 +99,13 @@ class Factor {
   }
   void change_split(Point hidden);
   void audit(Node node, double passes);
+  Node lower_node(Vertex u, Vertex v) const {
+    return tree_.place(tree_.precedes(u, v) ? u : v).node;
+  }
+  double pass_work(Node node) const;
+  void defer_if_cheaper(double work_of_passes);
+  void fall_behind();
+  void measure_spread();
 
   const DynamicGraph& graph_;
   Options options_;
@@ -92,6 +120,8 @@ class Factor {
   std::optional<Components> components_;
   std::int64_t version_ = 0, substitution_version_ = -1;
   unsigned walks_ = 0;
+  Run run_;
+  bool behind_ = false;  // whether some worn panels have missed their passes
 };
 
 }  // namespace wyedelta

@@ -57,6 +57,9 @@ class Panels {
       panels_[node].flags |= flags;
     }
   }
+  void mark_all(std::uint8_t flags) {
+    for (Panel& panel : panels_) panel.flags |= flags;
+  }
 
  private:
   struct Storage {

@@ -33,6 +33,11 @@ void Updates::note_conductance(double conductance) {
   batching_ &= has_narrow_spread();
 }
 
+void Updates::forget_spread() {
+  least_conductance_ = kShortCircuit;
+  greatest_conductance_ = 0;
+}
+
 bool Updates::has_narrow_spread() const {
   return greatest_conductance_ <= kNarrowSpread * least_conductance_;
 }
@@ -93,7 +98,7 @@ void Updates::change_link(Point lower, Point upper, double delta) {
   if (factor_.tree().precedes(upper, lower)) std::swap(lower, upper);
   const Node first = factor_.tree().place(lower).node;
   panels.mark(first, Panel::kTouched);
-  if (factor_.pinned() || delta == 0) return;
+  if (factor_.deferring() || delta == 0) return;
   // With signs no noise may be left out, and a short circuit would magnify it beyond measure.
   if (is_signed && greatest_conductance_ > 1 / kShortedResistance) return factor_.refresh();
 

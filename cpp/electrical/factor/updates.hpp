@@ -22,6 +22,7 @@ class Updates {
 
   // Must hear of every conductance before a link takes it.
   void note_conductance(double conductance);
+  void forget_spread();
   void change_link(Point a, Point b, double delta);
 
   // Between these two, changes may wait in the batch until settle(), which also answers its
@@ -60,7 +61,7 @@ class Updates {
   PassBatch batch_;
   Detours detours_;
   bool batching_ = false;
-  double least_conductance_ = kShortCircuit, greatest_conductance_ = 0;  // ever, and not zero
+  double least_conductance_ = kShortCircuit, greatest_conductance_ = 0;  // not zero
   std::vector<Node> cancelled_;
   bool leaked_ = false;
 };
