@@ -236,3 +236,17 @@ def test_published_flows(name, value):
     ends = {row[2]: row[1] for row in rows if row[:1] == ["n"]}
     arcs = [(row[1], row[2], int(row[3])) for row in rows if row[:1] == ["a"]]
     assert wd.FlowOracle(wd.Graph(arcs, directed=True)).query(ends["s"], ends["t"]) == value
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_many_parallel_edges_are_summed_without_drift(directed):
+    rng = random.Random(1)
+    model = Model(wd.Graph([(0, 1, 1e30), (1, 2, 1.0), (2, 3, 1.0)], directed=directed))
+    oracle = wd.FlowOracle(model.initial)
+    for step in range(1200):
+        update = random_update(model, rng, signs="+" if step < 400 else "--=", new_vertices=False)
+        model.update(update)
+        oracle.apply([update])
+        if step % 40 == 0:
+            expected = flow_values(model.graph(), [0, 3], [1, 0])
+            assert oracle.query_many([0, 3], [1, 0]) == pytest.approx(expected, rel=1e-12)

@@ -268,3 +268,29 @@ def test_limited_merges_parallel_edges_without_rounding(method, tmp_path):
     triangle = wd.MinCut(wd.Graph(), method, limit=10)
     triangle.apply([("+", u, (u + 1) % 3, 0.1) for u in range(3)] * 40)
     assert triangle.cactus().count == copy.copy(triangle).cactus().count == 3
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_long_flows_are_mended_and_large_sides_carried_along(seed):
+    """A thin ring with a hub has flows of many links, and comes apart into long pieces."""
+    rng, n = random.Random(seed), 200
+    edges = [(v, (v + step) % n, rng.randint(1, 3)) for v in range(n) for step in (1, 2)]
+    edges += [(v, n, 1) for v in range(0, n, 1 + seed * 9)]
+    model = Model(wd.Graph(edges))
+    structure, front = wd.MinCut(model.graph()), 0
+    for _ in range(120):
+        front = (front + rng.choice([0, 0, 1, 1, -1, 37 * (seed % 2)])) % n
+        near = [i for i, edge in model.id_to_edge.items() if (edge[0] - front) % n < 3]
+        if rng.random() < 0.04 and front in model.vertices:
+            update = ("-", front)
+        elif near and rng.random() < 0.6:
+            u, v, weight = model.id_to_edge[edge := rng.choice(near)]
+            update = ("=", u, v, max(0, weight - rng.randint(1, 2)), wd.Edge(edge))
+        else:
+            update = ("+", front, (front + rng.randint(1, 3)) % n, rng.randint(1, 2))
+        model.update(update)
+        structure.apply([update])
+        graph = structure.graph()
+        assert structure.query() == wd.MinCut(graph).query()
+        assert cut_capacity(graph, structure.cut()[0]) == structure.query()
+    assert structure.query() == min_cut_value(model.graph())

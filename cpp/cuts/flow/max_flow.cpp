@@ -8,34 +8,68 @@
 namespace wyedelta::flow {
 namespace {
 constexpr std::size_t kWorkPerCheckpoint = 1 << 20;
-}
+constexpr std::int64_t kMostParallelEdges = 256;
+}  // namespace
 
 void MaxFlowEngine::rebuild() {
-  residuals_.assign(2 * std::size_t(graph().slot_count()), 0);
-  slot_is_used_.assign(graph().slot_count(), false);
-  used_.clear();
-  marks_.assign(graph().n(), 0);
-  cursors_.assign(graph().n(), {});
+  merged_.reset();
+  parallel_edges_ = 0;
   for (Slot slot = 0; slot < graph().slot_count(); ++slot) {
-    if (graph().edge(slot).alive()) reset(slot);
+    parallel_edges_ += graph().edge(slot).alive() && graph().edge(slot).next_parallel != kNone;
+  }
+  if (parallel_edges_ > kMostParallelEdges) merged_.emplace(graph());
+  network_ = merged_ ? &merged_->links() : &graph();
+  residuals_.assign(2 * std::size_t(network().slot_count()), 0);
+  slot_is_used_.assign(network().slot_count(), false);
+  used_.clear();
+  marks_.assign(network().n(), 0);
+  cursors_.assign(network().n(), {});
+  for (Slot slot = 0; slot < network().slot_count(); ++slot) {
+    if (network().edge(slot).alive()) reset(slot);
   }
 }
 
 void MaxFlowEngine::on_insert(Slot slot) {
-  residuals_.resize(2 * std::size_t(graph().slot_count()));
-  slot_is_used_.resize(graph().slot_count());
-  reset(slot);
+  const Edge& edge = graph().edge(slot);
+  if (!merged_ && (parallel_edges_ += edge.next_parallel != kNone) > kMostParallelEdges) {
+    return rebuild();
+  }
+  const Slot link = merged_ ? merged_->insert(slot, edge) : slot;
+  residuals_.resize(2 * std::size_t(network().slot_count()));
+  slot_is_used_.resize(network().slot_count());
+  reset(link);
+}
+
+void MaxFlowEngine::on_delete(Slot slot, const Edge& old) {
+  if (merged_) return reset(merged_->erase(slot, old));
+  parallel_edges_ -= old.next_parallel != kNone || old.previous_parallel != kNone;
+}
+
+void MaxFlowEngine::on_set_weight(Slot slot, double) {
+  reset(merged_ ? merged_->reweight(slot, graph().edge(slot)) : slot);
+}
+
+void MaxFlowEngine::on_add_vertex() {
+  if (merged_) merged_->add_vertex();
+  marks_.push_back(0);
+  cursors_.push_back({});
+}
+
+void MaxFlowEngine::on_remove_vertex() {
+  if (merged_) merged_->remove_last_vertex();
+  marks_.pop_back();
+  cursors_.pop_back();
 }
 
 void MaxFlowEngine::reset(Slot slot) {
-  const Edge& edge = graph().edge(slot);
+  const Edge& edge = network().edge(slot);
   const Way forwards = way(slot, edge.u, edge.v);
   residuals_[forwards] = edge.weight;
-  residuals_[forwards ^ 1] = graph().directed() ? 0 : edge.weight;
+  residuals_[forwards ^ 1] = network().directed() ? 0 : edge.weight;
 }
 
 void MaxFlowEngine::begin_phase() {
-  if (next_mark_ + 2 * std::uint64_t(graph().n()) + 4 > std::numeric_limits<Mark>::max()) {
+  if (next_mark_ + 2 * std::uint64_t(network().n()) + 4 > std::numeric_limits<Mark>::max()) {
     std::ranges::fill(marks_, 0);
     std::ranges::fill(cursors_, Cursor{});
     next_mark_ = 2;
@@ -49,7 +83,7 @@ bool MaxFlowEngine::trace(Side side) {
   auto& [vertices, ways] = trails_[side];
   while (marks_[vertices.back()] != mark(side, 0)) {
     const Vertex v = vertices.back();
-    const auto leaving = graph().arcs(v), entering = graph().in_arcs(v);
+    const auto leaving = network().arcs(v), entering = network().in_arcs(v);
     const std::size_t arcs = degree(v);
     Cursor& cursor = cursors_[v];
     if (cursor.phase != first_mark_) cursor = {first_mark_, 0};
@@ -114,13 +148,13 @@ bool MaxFlowEngine::grow(Side side) {
   const Mark next = mark(side, ++search.depth), first = first_mark_;
   next_mark_ = std::max(next_mark_, mark(kSource, search.depth + 1));
   const std::size_t end = search.reached.size();
-  const int lists = graph().directed() ? 2 : 1;
+  const int lists = network().directed() ? 2 : 1;
   bool met = false;
   for (std::size_t i = search.frontier; i < end; ++i) {
     const Vertex v = search.reached[i];
-    if (i + 4 < end) __builtin_prefetch(graph().arcs(search.reached[i + 4]).data());
+    if (i + 4 < end) __builtin_prefetch(network().arcs(search.reached[i + 4]).data());
     for (int list = 0; list < lists; ++list) {
-      for (const Arc arc : list == 0 ? graph().arcs(v) : graph().in_arcs(v)) {
+      for (const Arc arc : list == 0 ? network().arcs(v) : network().in_arcs(v)) {
         const Mark found = marks_[arc.to];
         if (found >= first ? found % 2 == side : met) continue;
         const Way step = outwards(side, v, arc);
@@ -185,14 +219,14 @@ void MaxFlowEngine::start(Side side, Vertex root) {
   const auto count = [&](std::span<const Arc> arcs) {
     for (const Arc arc : arcs) search.open_ways += residuals_[outwards(side, root, arc)] > 0;
   };
-  count(graph().arcs(root));
-  if (graph().directed()) count(graph().in_arcs(root));
+  count(network().arcs(root));
+  if (network().directed()) count(network().in_arcs(root));
 }
 
 template <class Visit>
 void MaxFlowEngine::for_each_crossing(Side side, Visit&& visit) const {
   for (const Vertex v : searches_[side].reached) {
-    for (const Arc arc : side == kSource ? graph().arcs(v) : graph().in_arcs(v)) {
+    for (const Arc arc : side == kSource ? network().arcs(v) : network().in_arcs(v)) {
       if (marks_[arc.to] < first_mark_ || marks_[arc.to] % 2 != side) visit(arc.slot);
     }
   }
@@ -202,7 +236,7 @@ void MaxFlowEngine::for_each_crossing(Side side, Visit&& visit) const {
 double MaxFlowEngine::answer(Vertex s, Vertex t) {
   if (s == t) return std::numeric_limits<double>::infinity();
   double value = 0;
-  for_each_crossing(saturate(s, t), [&](Slot slot) { value += graph().edge(slot).weight; });
+  for_each_crossing(saturate(s, t), [&](Slot slot) { value += network().edge(slot).weight; });
   return value;
 }
 
@@ -225,7 +259,7 @@ double MaxFlowEngine::cut_capacity(std::span<const Vertex> vertices) {
     }
   }
   double value = 0;
-  for_each_crossing(kSource, [&](Slot slot) { value += graph().edge(slot).weight; });
+  for_each_crossing(kSource, [&](Slot slot) { value += network().edge(slot).weight; });
   return value;
 }
 

@@ -6,8 +6,10 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <vector>
 
+#include "cuts/flow/merged_graph.hpp"
 #include "structure/engine.hpp"
 
 namespace wyedelta::flow {
@@ -41,18 +43,15 @@ class MaxFlowEngine : public Engine {
 
   void rebuild() override;
   void on_insert(Slot slot) override;
-  void on_delete(Slot, const Edge&) override {}
-  void on_set_weight(Slot slot, double) override { reset(slot); }
-  void on_add_vertex() override {
-    marks_.push_back(0);
-    cursors_.push_back({});
-  }
-  void on_remove_vertex() override {
-    marks_.pop_back();
-    cursors_.pop_back();
-  }
+  void on_delete(Slot slot, const Edge& old) override;
+  void on_set_weight(Slot slot, double) override;
+  void on_add_vertex() override;
+  void on_remove_vertex() override;
+  // A rebuild is one pass over the edges, unless it merges them.
+  double break_even(bool) const override { return 64 + double(graph().m()) / (merged_ ? 2 : 16); }
   double answer(Vertex s, Vertex t) override;
 
+  const DynamicGraph& network() const { return *network_; }
   static Way way(Slot slot, Vertex from, Vertex to) { return 2 * Way(slot) + (from > to); }
   // The way that flow would take over an arc that leads away from the root of a search.
   static Way outwards(Side side, Vertex from, Arc arc) {
@@ -61,7 +60,7 @@ class MaxFlowEngine : public Engine {
   Mark mark(Side side, Mark depth) const { return first_mark_ + 2 * depth + side; }
 
   std::size_t degree(Vertex v) const {
-    return graph().arcs(v).size() + (graph().directed() ? graph().in_arcs(v).size() : 0);
+    return network().arcs(v).size() + (network().directed() ? network().in_arcs(v).size() : 0);
   }
 
   void reset(Slot slot);
@@ -78,8 +77,12 @@ class MaxFlowEngine : public Engine {
     Mark phase = 0;
     std::uint32_t arc = 0;  // those before it lead nowhere in this phase
   };
-  std::vector<double> residuals_;  // by way
-  std::vector<Slot> used_;         // edges that carry flow
+  // Flows run on the graph itself, or once it has many parallel edges on their sums.
+  const DynamicGraph* network_ = nullptr;
+  std::optional<MergedGraph> merged_;
+  std::int64_t parallel_edges_ = 0;  // those beyond the first of each pair, until they are merged
+  std::vector<double> residuals_;    // by way
+  std::vector<Slot> used_;           // edges that carry flow
   std::vector<bool> slot_is_used_;
   std::vector<Mark> marks_;  // side and depth; anything below first_mark_ is from an earlier phase
   std::vector<Cursor> cursors_;

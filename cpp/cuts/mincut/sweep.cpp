@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <limits>
-#include <new>
 #include <ranges>
 #include <utility>
 
@@ -21,8 +20,7 @@ Sweep::Sweep(Network&& network, Units limit, bool decreases)
       limit_(limit),
       decreases_(decreases),
       mean_links_(2.0 * double(network_.links.m()) / std::max(1, network_.n())),
-      bounds_(network_.n()),
-      owner_to_use_(network_.n(), kNone) {
+      bounds_(network_.n()) {
   std::vector<Key>& keys = network_.keys;
   keys.resize(network_.n());
   for (Vertex v = 0; v < network_.n(); ++v) {
@@ -34,7 +32,7 @@ Sweep::Sweep(Network&& network, Units limit, bool decreases)
     keys[network_.root] = 0;
     bounds_[network_.root] = kInfinite;
   }
-  if (decreases) uses_.reserve(2 * network_.links.m());
+  if (decreases) stored_.reserve(2 * network_.links.m());
   build_tournament();
   if (decreases) renew_earliest();
 }
@@ -94,19 +92,13 @@ void Sweep::add(Vertex u, Vertex v, Units change) {
   witnesses_.add(u, v, change);
   if (change > 0) {
     if (cactus_) cactus_->join(u, v);
+    witnesses_.step_aside(network_, u, v);
     return;
   }
   cactus_.reset();
   offer_vertex(u);
   offer_vertex(v);
-  if (slot >= std::ssize(link_to_use_)) return;
-  const Units capacity = network_.loads[slot].capacity;
-  for (std::int32_t i = link_to_use_[slot]; i != kNone; i = uses_[i].next_on_link) {
-    Use& use = uses_[i];
-    if (use.amount <= capacity) continue;
-    set_bound(use.owner, std::max<Units>(0, bounds_[use.owner] - (use.amount - capacity)));
-    use.amount = capacity;
-  }
+  stored_.fit(slot, [&](Vertex owner, Units loss) { set_bound(owner, bounds_[owner] - loss); });
 }
 
 // Later vertices gain a sink, which leaves their bounds true.
@@ -116,7 +108,7 @@ Vertex Sweep::add_vertex() {
   cactus_.reset();
   if (unused_.empty()) {
     network_.add_vertex(0);
-    owner_to_use_.push_back(kNone);
+    stored_.add_vertex();
     if (v == std::ssize(bounds_)) build_tournament();
   } else {
     unused_.pop_back();
@@ -133,7 +125,7 @@ Vertex Sweep::add_vertex() {
 bool Sweep::remove_vertex(Vertex v) {
   if (network_.n() - std::ssize(unused_) == 1) return false;
   cactus_.reset();
-  release_flow(v);
+  stored_.release(v, passages_);
   set_bound(v, kInfinite);
   witnesses_.remove_vertex(v);
   network_.keys[v] = kUnused;
@@ -144,7 +136,7 @@ bool Sweep::remove_vertex(Vertex v) {
 
 void Sweep::choose_root() {
   const Vertex root = Vertex(std::ranges::min_element(network_.keys) - network_.keys.begin());
-  release_flow(root);
+  stored_.release(root, passages_);
   set_bound(root, kInfinite);
   network_.keys[network_.root = root] = 0;
 }
@@ -153,8 +145,16 @@ Units Sweep::settle(Units floor) {
   while (true) {
     const Vertex v = tournament_[1];
     const Units upper = std::min(witnesses_.capacity(), limit_);
-    if (bounds_[v] >= upper || upper < floor) return upper;
-    network_.degrees[v] < upper ? offer_vertex(v) : renew(v);
+    if (upper == 0 || bounds_[v] >= upper || upper < floor) return upper;
+    if (network_.degrees[v] < upper) {
+      offer_vertex(v);
+    } else if (network_.degrees[network_.root] < upper) {
+      offer_vertex(network_.root);
+    } else if (const Units won = stored_.mend(v, upper - bounds_[v]); bounds_[v] + won >= upper) {
+      set_bound(v, bounds_[v] + won);
+    } else {
+      renew(v);
+    }
   }
 }
 
@@ -162,7 +162,7 @@ Units Sweep::settle(Units floor) {
 void Sweep::renew(Vertex v) {
   const Units upper = witnesses_.capacity();
   flow_.start(v);
-  release_flow(v);
+  stored_.release(v, passages_);
   flow_.reuse_paths(passages_);
   const bool maximal = !flow_.raise(std::min(upper + upper / 2, limit_));
   if (maximal && flow_.value() < upper) witnesses_.adopt(flow_.side(), flow_.value());
@@ -170,41 +170,9 @@ void Sweep::renew(Vertex v) {
   // Without decreases a flow serves only as a head start, which pays where a wide search failed.
   if (decreases_ || (maximal && flow_.side().size() > 1)) {
     flow_.finish(&passages_);
-    store_flow(v);
+    stored_.store(v, passages_);
   } else {
     flow_.finish();
-  }
-}
-
-void Sweep::store_flow(Vertex owner) {
-  link_to_use_.resize(network_.loads.size(), kNone);
-  for (const auto& [amount, from, arc] : passages_) {
-    std::int32_t i = free_use_;
-    if (i == kNone) {
-      if (uses_.size() == std::numeric_limits<std::int32_t>::max()) throw std::bad_alloc();
-      i = std::int32_t(uses_.size());
-      uses_.emplace_back();
-    } else {
-      free_use_ = uses_[i].next_of_owner;
-    }
-    std::int32_t& first = link_to_use_[arc.slot];
-    uses_[i] = {amount, from, arc, owner, first, kNone, owner_to_use_[owner]};
-    if (first != kNone) uses_[first].previous_on_link = i;
-    first = owner_to_use_[owner] = i;
-  }
-}
-
-// Moves what is left of a stored flow to passages_. The uses of a vanished link carry nothing.
-void Sweep::release_flow(Vertex owner) {
-  passages_.clear();
-  for (std::int32_t& i = owner_to_use_[owner]; i != kNone;) {
-    Use& use = uses_[i];
-    if (use.amount > 0) passages_.push_back({use.amount, use.from, use.arc});
-    if (use.next_on_link != kNone) uses_[use.next_on_link].previous_on_link = use.previous_on_link;
-    (use.previous_on_link == kNone ? link_to_use_[use.arc.slot]
-                                   : uses_[use.previous_on_link].next_on_link) = use.next_on_link;
-    const std::int32_t next = std::exchange(use.next_of_owner, free_use_);
-    free_use_ = std::exchange(i, next);
   }
 }
 

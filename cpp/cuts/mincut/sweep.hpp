@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "cuts/mincut/live_cactus.hpp"
+#include "cuts/mincut/stored_flows.hpp"
 #include "cuts/mincut/tracker.hpp"
 #include "cuts/mincut/witnesses.hpp"
 
@@ -33,21 +34,10 @@ class Sweep final : public Tracker {
   void prefer(std::span<const Vertex> side) override { witnesses_.offer(network_, side); }
 
  private:
-  // One link of one stored flow. It is in a list for its link and in one for its flow.
-  struct Use {
-    Units amount;
-    Vertex from;
-    Arc arc;
-    Vertex owner;
-    std::int32_t next_on_link, previous_on_link, next_of_owner;
-  };
-
   void offer_vertex(Vertex v);
   void choose_root();
   void renew(Vertex v);
   void renew_earliest();
-  void store_flow(Vertex owner);
-  void release_flow(Vertex owner);
   Key draw_key(Vertex v, double links) const;
   Vertex weaker(Vertex a, Vertex b) const;
   void set_bound(Vertex v, Units bound);
@@ -55,16 +45,14 @@ class Sweep final : public Tracker {
 
   Network network_;
   LocalFlow flow_{network_};
+  StoredFlows stored_{network_};
   Witnesses witnesses_;
   Units limit_;
   bool decreases_;
   double mean_links_;
   std::vector<Units> bounds_;       // padded to a power of two with kInfinite, as is the root's
   std::vector<Vertex> tournament_;  // entry i is the weaker of entries 2i and 2i + 1
-  std::vector<Use> uses_;
-  std::vector<std::int32_t> link_to_use_, owner_to_use_;
-  std::int32_t free_use_ = kNone;
-  std::vector<Vertex> unused_;  // numbers, with the bound kInfinite and the key kUnused
+  std::vector<Vertex> unused_;      // numbers, with the bound kInfinite and the key kUnused
   std::vector<Passage> passages_;
   std::optional<LiveCactus> cactus_;  // the last one asked for, until a capacity falls
   Units cactus_value_ = 0;

@@ -20,11 +20,8 @@ class Witnesses {
 
   Units capacity() const { return cuts_[best_].capacity; }
   const std::vector<Vertex>& side() {
-    Cut& cut = cuts_[best_];
-    if (std::ssize(cut.side) > cut.size) {
-      std::erase_if(cut.side, [&](Vertex v) { return !(vertex_to_places_[v] >> best_ & 1); });
-    }
-    return cut.side;
+    if (std::ssize(cuts_[best_].side) > cuts_[best_].size) tidy(best_);
+    return cuts_[best_].side;
   }
 
   // Takes a cut that is no heavier than the best.
@@ -58,6 +55,10 @@ class Witnesses {
     choose_best();
   }
 
+  // After an increase between u and v, carries a few vertices at either across each large cut
+  // that this makes lighter. So a graph that grows on both sides of a cut does not lose it.
+  void step_aside(const Network& network, Vertex u, Vertex v);
+
   void add_vertex(Vertex v) {
     if (v == std::ssize(vertex_to_places_)) vertex_to_places_.push_back(0);
     ++vertices_;
@@ -78,9 +79,13 @@ class Witnesses {
   static constexpr int kPlaces = 32;
   struct Cut {
     Units capacity = kInfinite;
-    std::vector<Vertex> side;  // and vertices that have been removed since
+    std::vector<Vertex> side;  // and vertices that have left it, perhaps twice
     Vertex size = 0;
   };
+
+  bool on_side(int place, Vertex v) const { return vertex_to_places_[v] >> place & 1; }
+  bool carry_across(const Network& network, int place, Vertex start);
+  void tidy(int place);
 
   void forget(int place) {
     for (const Vertex v : cuts_[place].side) vertex_to_places_[v] &= ~(1u << place);
@@ -98,6 +103,7 @@ class Witnesses {
   std::array<Cut, kPlaces> cuts_;
   std::vector<std::uint32_t> vertex_to_places_;  // a bit for each side that holds the vertex
   Vertex vertices_;
+  std::vector<Vertex> carried_;
   int best_ = 0;
 };
 

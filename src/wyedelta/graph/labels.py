@@ -95,6 +95,8 @@ class Labels:
 
     def find(self, label: Any) -> int:
         """The index of a label, or -1."""
+        if type(label) is int and 0 <= (index := label - self._first) < self._span:
+            return index
         if self._span:
             whole = isinstance(label, int | np.integer) or (
                 isinstance(label, float | np.floating) and label.is_integer()

@@ -75,9 +75,8 @@ class Structure(Core[EngineType]):
         with self._lock:
             known = None
             try:
-                try:
-                    ends = self._index(u), self._index(v)
-                except KeyError:
+                ends = labels.find(u), labels.find(v)
+                if -1 in ends:
                     self._require_idle()
                     known = len(labels)
                     ends = labels.intern(u), labels.intern(v)
