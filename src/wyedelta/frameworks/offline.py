@@ -22,6 +22,7 @@ from wyedelta.frameworks.history import History, Sparsified
 from wyedelta.graph.arrays import Edges, Indices, Reals
 from wyedelta.support.options import check_count
 from wyedelta.support.progress import Progress, report, takes_progress
+from wyedelta.support.workers import as_executor
 
 
 class VertexSparsifier(Protocol):
@@ -133,19 +134,6 @@ def _replay_interval(scheme: _Scheme, interval: _Interval) -> Reals | list[_Inte
     """One task. It has no side effects, so it may be lost and run again."""
     outcome = scheme.finish(interval) if interval.tasks == 1 else scheme.step(interval)
     return outcome if isinstance(outcome, np.ndarray) else list(outcome)
-
-
-def as_executor(executor: Any) -> Executor:
-    """A `concurrent.futures` executor as it is, or the one that a Dask client offers."""
-    if not isinstance(executor, type):
-        if hasattr(executor, "get_executor"):
-            executor = executor.get_executor(pure=False)
-        if hasattr(executor, "submit"):
-            return executor  # type: ignore[no-any-return]
-    raise InputTypeError(
-        f"executor={executor!r} cannot run tasks. Give a concurrent.futures executor, such as "
-        "ProcessPoolExecutor(4), or a Dask Client."
-    )
 
 
 def _share_out(scheme: _Scheme, whole: _Interval, executor: Executor) -> Reals:

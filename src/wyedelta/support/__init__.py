@@ -5,9 +5,11 @@ from wyedelta.support.memory import check_memory
 from wyedelta.support.options import check_choice, check_count, import_extra
 from wyedelta.support.progress import Progress, report, takes_progress
 from wyedelta.support.words import counted
+from wyedelta.support.workers import as_executor, results_in_order, thread_count
 
 __all__ = [
     "Progress",
+    "as_executor",
     "check_choice",
     "check_count",
     "check_memory",
@@ -15,5 +17,7 @@ __all__ = [
     "import_extra",
     "memory_budget",
     "report",
+    "results_in_order",
     "takes_progress",
+    "thread_count",
 ]

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import combinations
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import combinations, product
 from typing import TypeAlias
 
 import numpy as np
@@ -59,3 +59,52 @@ def raster_flow(
     for cell, i in index.items():
         voltage_map[cell], current_map[cell] = voltages[i] if reached[i] else np.nan, currents[i]
     return voltage_map, current_map
+
+
+def moving_windows(
+    conductances: Reals,
+    strengths: Reals,
+    radius: int,
+    buffer: int,
+    block: int,
+    neighbours: int,
+    *,
+    corrected: bool,
+    sends: Callable[[Cell, list[Cell]], bool] = lambda source, block: True,
+) -> tuple[Reals, Reals]:
+    """Omniscape's cumulative current and flow potential as its manual has them, window by window.
+
+    `sends` says whether a source resembles the cells of the target's block.
+    """
+    reach, half = radius + buffer, block // 2
+
+    def window(cells: Reals, fed: Reals, centre: Cell, half: int, kind: str) -> Reals:
+        rows, columns = np.indices(cells.shape) - np.reshape(centre, (2, 1, 1))
+        round_, square = np.hypot(rows, columns), np.maximum(abs(rows), abs(columns))
+        sending = (round_ <= radius) & (square > half) & (fed > 0)
+        scale = fed[square <= half].sum() / (fed[sending].sum() or 1)
+        members = [(row, column) for row, column in np.argwhere(square <= half).tolist()]
+        sources = {
+            (row, column): fed[row, column] * scale
+            for row, column in np.argwhere(sending).tolist()
+            if kind == "pattern" or sends((row, column), members)
+        }
+        kept = 1.0 * (square <= reach) if kind == "potential" else cells * (round_ <= reach)
+        return raster_flow(kept, neighbours, "conductance", [], sources, {centre: 0})[1]
+
+    side = 2 * reach + 1
+    pattern = ones = np.ones((side, side))
+    if corrected and block > 1:
+        single, blocked = (window(ones, ones, (reach, reach), h, "pattern") for h in (0, half))
+        padded = np.pad(single, half)
+        summed = sum(padded[i : i + side, j : j + side] for i, j in np.ndindex(block, block))
+        pattern = np.where(blocked > 1e-12, summed / np.maximum(blocked, 1e-12), 1)
+    height, width = conductances.shape
+    maps = np.zeros((2, height, width))
+    for row, column in product(range(half, height - half, block), range(half, width - half, block)):
+        factors = np.zeros((height + side, width + side))
+        factors[row : row + side, column : column + side] = pattern
+        for total, kind in zip(maps, ("current", "potential"), strict=True):
+            currents = window(conductances, strengths, (row, column), half, kind)
+            total += currents * factors[reach : reach + height, reach : reach + width]
+    return maps[0], maps[1]

@@ -179,7 +179,7 @@ def test_json_without_maps(cli, tmp_path):
         ({"points.txt": "1 105 205\n2.5 125 205\n"}, {}, "line 2: .* whole number"),
         ({"points.txt": "1 105 205\n2 125\n"}, {}, "line 2: .* no number as y"),
         ({"points.txt": "1 105 205\n"}, {}, "at least two"),
-        ({"points.txt": grid_text([[1, 0, 2, 0, 0]], left=110)}, {}, "Resampling is not supported"),
+        ({"points.txt": grid_text([[1, 0, 2, 0, 0]], left=110)}, {}, "Resample it with --align"),
         ({"cells.asc": grid_text([[1, 0, 1, 1, 1]])}, {}, "cells.asc: .* column 1"),
         (
             {"p.txt": "1 2\n"},

@@ -1,4 +1,4 @@
-"""Landscape connectivity by circuit theory: Circuitscape's jobs, and ranking changes to them."""
+"""Landscape connectivity by circuit theory: Circuitscape, Omniscape, and where to restore."""
 
 from wyedelta.applications.landscape.cells import Landscape
 from wyedelta.applications.landscape.job import Job, Result
@@ -9,6 +9,8 @@ from wyedelta.applications.landscape.modes import (
     flows,
     resistances,
 )
+from wyedelta.applications.landscape.moving_window.job import OmniscapeJob
+from wyedelta.applications.landscape.moving_window.maps import OmniscapeMaps, omniscape
 from wyedelta.applications.landscape.scenarios import Effect, Ranking, rank_scenarios
 from wyedelta.io import Georeference, Raster, read_raster, write_raster
 
@@ -18,12 +20,15 @@ __all__ = [
     "Georeference",
     "Job",
     "Landscape",
+    "OmniscapeJob",
+    "OmniscapeMaps",
     "Ranking",
     "Raster",
     "Result",
     "advanced_flow",
     "current_map",
     "flows",
+    "omniscape",
     "rank_scenarios",
     "read_raster",
     "resistances",

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import math
+import os
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -11,10 +12,12 @@ import numpy as np
 
 from wyedelta import _native
 from wyedelta.applications.landscape.circuit import Circuit, flattened, representatives
+from wyedelta.applications.landscape.features import Features, is_features
+from wyedelta.applications.landscape.frames import framed
 from wyedelta.applications.landscape.habitat import Difference, Habitat, as_array
 from wyedelta.errors import InputError, TooLargeError, WeightError
 from wyedelta.graph import Integers, Reals
-from wyedelta.io import NODATA
+from wyedelta.io import NODATA, Georeference, Raster, read_raster
 from wyedelta.support import check_choice
 
 _KINDS = ("resistance", "conductance")
@@ -26,13 +29,15 @@ class Landscape(Habitat):
     """A raster in which each cell is a node, joined to its neighbours. The values are copied.
 
     Args:
-        cells: A `Raster` or a 2-D array. NaN, -9999, masked cells, resistance `inf` and
-            conductance 0 are barriers.
+        cells: A `Raster`, an xarray or a 2-D array. NaN, -9999, masked cells, an xarray's fill
+            value, resistance `inf` and conductance 0 are barriers.
         values_are: "resistance" or "conductance".
         neighbours: 4 or 8. A diagonal edge has √2 times the resistance.
         average: Whether an edge has the mean "conductance" or mean "resistance" of its two cells.
-        polygons: A raster or array of the same shape. Cells with the same positive number are one
-            node, whether or not they touch.
+        polygons: A raster or array, in which cells with the same positive number are one node,
+            whether or not they touch. Or a GeoDataFrame or vector file, with a node for each id.
+        align: Whether to resample, by nearest cell, the polygons, focal nodes, sources and grounds
+            that lie on another grid or projection. Otherwise they are refused.
 
     >>> Landscape([[1, 2, 1], [1, float("nan"), 1]], neighbours=4)
     <Landscape: 2 rows, 3 columns, 5 passable cells, 4 neighbours, mean conductance>
@@ -46,13 +51,15 @@ class Landscape(Habitat):
         neighbours: int = 8,
         average: str = "conductance",
         polygons: Any = None,
+        align: bool = False,
     ) -> None:
         self._values_are = check_choice("values_are", values_are, _KINDS)
         self._average = check_choice("average", average, _KINDS)
         if neighbours not in (4, 8):
             raise InputError(f"neighbours={neighbours!r} is unknown. Use 4 or 8.")
         self._steps = _SIDES if neighbours == 4 else _SIDES + _CORNERS
-        values = as_array(cells, "cells")
+        values, self._frame = framed(cells, "cells")
+        self._align = align
         if values.ndim != 2 or not values.size:
             raise InputError(f"The cells have the shape {values.shape}. Give rows and columns.")
         if values.size * len(self._steps) >= 2**31:
@@ -66,6 +73,27 @@ class Landscape(Habitat):
     def barriers(self) -> np.ndarray:
         """Which cells are barriers."""
         return np.asarray(self._conductances == 0).reshape(self.shape)
+
+    @property
+    def georeference(self) -> Georeference | None:
+        """Where the cells lie, if they came with a place."""
+        return self._frame.georeference
+
+    def raster(self, values: Any) -> Raster:
+        """A value for each cell, such as `current_map`, in its place and with NaN on barriers."""
+        return self._frame.raster(np.where(self.barriers, np.nan, self._layer(values, "values")))
+
+    def cells_of(self, features: Any, column: Any = None) -> dict[Any, np.ndarray]:
+        """The rows `(row, column)` under each id of a GeoDataFrame, GeoPackage or shapefile.
+
+        Ids come from `column`, by default one called `id`, `name` or the like, and failing that
+        from the index. The shapes are moved into the landscape's projection.
+        """
+        regions = Features(features, self._frame).regions(column)
+        return {
+            name: np.column_stack(np.divmod(cells, self.shape[1]))
+            for name, cells in regions.items()
+        }
 
     def __repr__(self) -> str:
         return (
@@ -89,8 +117,14 @@ class Landscape(Habitat):
         passable = np.where(barrier, np.inf if resistive else 0, values)
         return 1 / passable if resistive else passable
 
+    def _layer(self, values: Any, what: str) -> Reals:
+        given = read_raster(values) if isinstance(values, str | os.PathLike) else values
+        return self._frame.layer(given, what, align=self._align)
+
     def _numbered(self, values: Any, what: str) -> dict[Any, Integers]:
-        """The cells of each positive number in a layer, by ascending number."""
+        """The cells of each positive number in a layer, ascending, or of each feature's id."""
+        if is_features(values):
+            return Features(values, self._frame).regions()
         layer = self._layer(values, what).ravel()
         cells = np.flatnonzero(layer > 0)
         cells = cells[np.argsort(layer[cells], kind="stable")]

@@ -10,15 +10,16 @@ from typing import Any
 import numpy as np
 
 from wyedelta.applications.landscape.cells import Landscape
+from wyedelta.applications.landscape.classes import read_classes, reclassed, some, unlisted_remark
+from wyedelta.applications.landscape.features import Features, is_features
+from wyedelta.applications.landscape.frames import Frame, mismatch
 from wyedelta.applications.landscape.habitat import Habitat, Network
 from wyedelta.applications.landscape.modes import Focal, amperes
 from wyedelta.applications.landscape.settings import Settings
-from wyedelta.applications.landscape.value_lists import ValueList, read_value_list
+from wyedelta.applications.landscape.value_lists import ValueList, read_value_list, repeats
 from wyedelta.errors import FormatError, InputError
 from wyedelta.graph import Graph, Integers, Reals
 from wyedelta.io import NODATA, Raster, is_raster, read_raster, read_table, read_text
-
-_MOST_NAMED = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +30,7 @@ class Site:
     habitat: Habitat
     grid: Raster | None = None
     kept: np.ndarray | None = None
+    classes: Reals | None = None  # the codes that a reclass table replaces, and no cell keeps
 
     def places(self, listed: ValueList, first: int) -> Integers:
         """The cell at x and y, or the vertex, that each row names from the column `first` on."""
@@ -50,6 +52,8 @@ class Site:
         settings, found = self.settings, self._layer_or_list("point_file")
         if not isinstance(found, Path):
             regions = _naming(settings, "point_file", self.habitat._regions, found)
+        elif self.grid is not None and is_features(found):
+            regions = _numbered_features(settings, found, self.grid)
         else:
             if self.grid is None:
                 listed = _node_list(found)
@@ -71,7 +75,8 @@ class Site:
         if isinstance(self.habitat, Landscape):
             barriers = self.habitat.barriers.ravel()
             if blocked := [name for name, cells in regions.items() if barriers[cells].all()]:
-                settings.note(f"These focal nodes lie on NODATA: {_some(blocked)}.")
+                settings.note(f"These focal nodes lie on NODATA: {some(blocked)}.")
+            _note_shared_cells(settings, regions)
         np.fill_diagonal(wanted, False)
         return Focal(list(regions), list(regions.values()), wanted)
 
@@ -84,7 +89,7 @@ class Site:
             return amperes(focal, None)
         listed = read_value_list(settings.path("variable_source_file"), ("id", "value"))
         ids = listed.whole(0, "an id")
-        listed.refuse(_repeats(ids), "names an id again. Keep one line for each.")
+        listed.refuse(repeats(ids), "names an id again. Keep one line for each.")
         listed.refuse(np.isinf(listed.columns[1]), "has an infinite strength. Give a finite one.")
         given = dict(zip(ids.tolist(), listed.columns[1].tolist(), strict=True))
         return amperes(focal, {name: given[name] for name in focal.ids if name in given})
@@ -105,7 +110,12 @@ class Site:
     def _values(self, option: str, *, invert: bool) -> Reals:
         """Currents or conductances, 0 where there is none. Entries for one place add up."""
         found = self._layer_or_list(option)
-        if isinstance(found, Path):
+        if isinstance(found, Path) and self.grid is not None and is_features(found):
+            features = Features(found, frame_of(self.grid))
+            cells = features.cells()
+            places = np.concatenate(cells)
+            values = np.repeat(features.numbers(), [len(one) for one in cells])
+        elif isinstance(found, Path):
             names = ("id", "value") if self.grid is None else ("value", "x", "y")
             listed = read_value_list(found, names)
             places = self.places(listed, names.index("value") ^ 1)
@@ -123,9 +133,9 @@ class Site:
 
     def _layer_or_list(self, option: str) -> Reals | Path:
         path = self.settings.path(option)
-        if self.grid is None or not is_raster(path):
+        if self.grid is None or is_features(path) or not is_raster(path):
             return path
-        return aligned(read_raster(path), str(path), self.grid)
+        return aligned(path, self.grid, self.settings)
 
 
 def read_site(settings: Settings) -> Site:
@@ -144,25 +154,30 @@ def read_site(settings: Settings) -> Site:
 
     def layer(option: str) -> Reals:
         path = settings.path(option)
-        return aligned(read_raster(path), str(path), grid)
+        if not is_features(path):
+            return aligned(path, grid, settings)
+        numbers = np.zeros(grid.values.shape)
+        for number, cells in enumerate(Features(path, frame_of(grid)).regions().values(), 1):
+            numbers.flat[cells] = number
+        return numbers
 
     grid = read_raster(settings.path("habitat_file"))
-    values, kept = grid.values, None
+    values, kept, classes = grid.values, None, None
     if abs(grid.georeference.cell_width / grid.georeference.cell_height - 1) > 1e-3:
         settings.note("The cells are not square, but count as if they were, as in Circuitscape.")
     if settings.flag("use_reclass_table"):
-        table = read_value_list(settings.path("reclass_file"), ("old", "new"))
-        table.refuse(_repeats(table.columns[0]), "reclasses a value again. Keep one line for each.")
-        old, new = np.array(table.columns)[:, np.argsort(table.columns[0])]
-        nearest = np.searchsorted(old, values).clip(max=len(old) - 1)
-        values = np.where(old[nearest] == values, new[nearest], values)
+        table = read_classes(settings.path("reclass_file"))
+        values, unlisted = reclassed(values, *table)
+        classes = np.setdiff1d(*table)
+        if len(unlisted):
+            settings.note(unlisted_remark(unlisted))
     if settings.flag("use_mask"):
         values = np.where(kept := layer("mask_file") > 0, values, np.nan)
     landscape = _naming(
         settings,
         "habitat_file",
         Landscape,
-        values,
+        Raster(values, grid.georeference),
         values_are=kind,
         neighbours=4 if settings.flag("connect_four_neighbors_only") else 8,
         average="resistance" if settings.flag("connect_using_avg_resistances") else "conductance",
@@ -172,17 +187,50 @@ def read_site(settings: Settings) -> Site:
         raise FormatError(
             f"{settings.path('habitat_file')}: Every cell is a barrier. Check it, and any mask."
         )
-    return Site(settings, landscape, Raster(values, grid.georeference), kept)
+    return Site(settings, landscape, Raster(values, grid.georeference), kept, classes)
 
 
-def aligned(raster: Raster, name: str, grid: Raster) -> Reals:
-    """The values of a raster that must have the habitat's cells."""
-    if not raster.lines_up_with(grid):
+def frame_of(grid: Raster) -> Frame:
+    """Where a job's cells lie."""
+    return Frame(grid.values.shape, grid.georeference)
+
+
+def aligned(path: Path, grid: Raster, settings: Settings) -> Reals:
+    """The values of a raster on the habitat's cells, resampled only if the job allows that."""
+    raster = read_raster(path)
+    if raster.lines_up_with(grid) and raster.shares_projection_with(grid):
+        return raster.values
+    if not settings.align:
         raise FormatError(
-            f"{name}: This is {raster}, but the habitat is {grid}. Resampling is not supported: "
-            "export it on the habitat's grid."
+            f"{path}: The grids differ: {mismatch(raster, grid)}. Resample it with --align "
+            "(align=True), or export it on the habitat's grid."
         )
-    return raster.values
+    settings.note(f"{path} is resampled onto the habitat's grid, by nearest cell.")
+    return raster.aligned_to(grid).values
+
+
+def _numbered_features(settings: Settings, path: Path, grid: Raster) -> dict[Any, Integers]:
+    """A job's ids are whole numbers, so features with names are numbered."""
+    features = Features(path, frame_of(grid))
+    column = settings.text("point_id_field") or features.column("feature")
+    regions = features.regions(column)
+    if all(isinstance(name, int) for name in regions):
+        if column is None:
+            settings.note(f"{path} has no id column, so each feature is a focal node, from 1 up.")
+        return dict(sorted(regions.items()))
+    numbered = [f"{number} is {name}" for number, name in enumerate(regions, 1)]
+    settings.note(f"The focal nodes of {path} are numbered in their order: {some(numbered)}.")
+    return dict(enumerate(regions.values(), 1))
+
+
+def _note_shared_cells(settings: Settings, regions: dict[Any, Integers]) -> None:
+    cells = np.concatenate(list(regions.values()))
+    if len(repeated := cells[repeats(cells)]):
+        sharing = [name for name, own in regions.items() if np.isin(own, repeated).any()]
+        settings.note(
+            f"These focal nodes share a cell, so no resistance lies between them: {some(sharing)}. "
+            "Check that x and y are in the raster's projection, and not in degrees."
+        )
 
 
 def _naming(settings: Settings, option: str, work: Any, *arguments: Any, **keywords: Any) -> Any:
@@ -192,17 +240,6 @@ def _naming(settings: Settings, option: str, work: Any, *arguments: Any, **keywo
     except InputError as error:
         option = "polygon_file" if str(error).startswith("The polygons") else option
         raise type(error)(f"{settings.path(option)}: {error}") from None
-
-
-def _some(names: list[int]) -> str:
-    more = f" and {len(names) - _MOST_NAMED:,} more" * (len(names) > _MOST_NAMED)
-    return ", ".join(map(str, names[:_MOST_NAMED])) + more
-
-
-def _repeats(values: np.ndarray) -> np.ndarray:
-    repeated = np.ones(len(values), bool)
-    repeated[np.unique(values, return_index=True)[1]] = False
-    return repeated
 
 
 def _node_list(path: Path) -> ValueList:
@@ -227,7 +264,7 @@ def _chosen_pairs(
     else:
         include, (named, pairs) = True, _matrix_pairs(path)
     if unknown := np.setdiff1d(named, list(regions)).tolist():
-        settings.note(f"{path} names ids that are no focal nodes: {_some(unknown)}.")
+        settings.note(f"{path} names ids that are no focal nodes: {some(unknown)}.")
     ids = np.intersect1d(named, list(regions)) if include else np.array(list(regions))
     rows, columns = np.searchsorted(ids, pairs[np.isin(pairs, ids).all(axis=1)]).T
     wanted = np.full((len(ids), len(ids)), not include)

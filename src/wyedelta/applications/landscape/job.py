@@ -16,10 +16,10 @@ from wyedelta.applications.landscape.modes import (
     focal_flows,
     focal_resistances,
 )
-from wyedelta.applications.landscape.outputs import Outputs
+from wyedelta.applications.landscape.outputs import Outputs, make_folder
 from wyedelta.applications.landscape.scenario_file import read_scenarios
 from wyedelta.applications.landscape.scenarios import Ranking, Scenarios, check_scenarios, rank
-from wyedelta.applications.landscape.settings import read_settings
+from wyedelta.applications.landscape.settings import CIRCUITSCAPE, read_settings
 from wyedelta.errors import InputError, UnsupportedError
 from wyedelta.graph import Graph, Reals
 from wyedelta.io import PathLike, Raster
@@ -59,11 +59,14 @@ class Job:
     """A Circuitscape job, with all its files read and checked.
 
     Paths in it are tried from the current folder, and then from its own. `scenarios` is a table
-    of changes to rank. The guide to landscapes lists the options and the formats.
+    or vector file of changes to rank. `align` resamples rasters that are on another grid or
+    projection than the habitat. The guide to landscapes lists the options and the formats.
     """
 
-    def __init__(self, path: PathLike, scenarios: PathLike | None = None) -> None:
-        settings = read_settings(path)
+    def __init__(
+        self, path: PathLike, scenarios: PathLike | None = None, *, align: bool = False
+    ) -> None:
+        settings = read_settings(path, CIRCUITSCAPE, align)
         self.mode = settings.choice("scenario")
         if scenarios is not None and self.mode == "advanced":
             raise UnsupportedError(
@@ -124,7 +127,7 @@ class Job:
         site, focal, step = self._site, self._focal, report if progress is None else progress
         outputs = Outputs(site, folder, maps)
         mapping, ranking = currents or outputs.wants_maps, None
-        outputs.open()
+        make_folder(outputs.folder)
         if focal is None:
             conflicts = site.settings.choice("remove_src_or_gnd")
             flow = advanced_flow(self.landscape, self._sources, self._grounds, conflicts=conflicts)

@@ -22,6 +22,14 @@ _DIGITS = 16  # enough for any id
 _NO_CURRENT = 1e-8  # as a share of the largest: such branches are not listed
 
 
+def make_folder(folder: Path) -> None:
+    """With any parents that it lacks."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise FileError(f"Cannot write {folder}: {error.strerror}. Check the path.") from None
+
+
 class Outputs:
     """Writes what the job asks for, and sums the currents of the flows that it is given."""
 
@@ -39,19 +47,12 @@ class Outputs:
         self.wants_maps = self._voltages or self._currents or self._peak
         if self.wants_maps and site.grid and flag("write_as_tif"):
             import_extra("rasterio", "raster")
+        habitat_file = settings.written_path("habitat_file") or Path()
+        self._as_arrays = habitat_file.suffix.lower() == ".npy" and not flag("write_as_tif")
         self.files: list[Path] = []
         self.total = np.zeros(site.habitat.shape)
         self._most = np.zeros(site.habitat.shape if self._peak else 0)
         self._branch_total: Reals | float = 0.0
-
-    def open(self) -> None:
-        """Makes the folder."""
-        try:
-            self.folder.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise FileError(
-                f"Cannot write {self.folder}: {error.strerror}. Check the path."
-            ) from None
 
     def path(self, ending: str) -> Path:
         """The name of a file that is about to be written."""
@@ -117,6 +118,8 @@ class Outputs:
             values = np.where(habitat.barriers, np.nan, values)
         packing = ".gz" * self._flag("compress_grids")
         suffix = ".tif" if self._flag("write_as_tif") else ".asc" + packing
+        if self._as_arrays:
+            suffix = ".npy"
         write_raster(Raster(values, grid.georeference), self.path(name + suffix))
 
     def _add_to_network(self, flow: Flow, tag: str) -> None:

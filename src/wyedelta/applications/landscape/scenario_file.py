@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import unicodedata
 from collections import defaultdict
 from pathlib import Path
@@ -10,20 +9,45 @@ from typing import Any
 
 import numpy as np
 
+from wyedelta.applications.landscape.classes import some
+from wyedelta.applications.landscape.features import Features, is_features
 from wyedelta.applications.landscape.habitat import Network
-from wyedelta.applications.landscape.inputs import Site, aligned
+from wyedelta.applications.landscape.inputs import Site, aligned, frame_of
 from wyedelta.applications.landscape.scenarios import Scenarios
-from wyedelta.applications.landscape.value_lists import ValueList, column_named, read_columns
+from wyedelta.applications.landscape.value_lists import (
+    BARRIER,
+    ValueList,
+    column_named,
+    read_columns,
+)
 from wyedelta.graph import Integers
-from wyedelta.io import NODATA, PathLike, Table, read_raster, read_table
+from wyedelta.io import NODATA, PathLike, Table, read_table
 
 _RASTER_FORMS = (("x", "y", "value"), ("row", "column", "value"), ("raster", "value"), ("raster",))
 _NETWORK_FORMS = (("from", "to", "value"),)
-_BARRIER = re.compile(r"nodata|barrier|nan?", re.I)
 
 
 def read_scenarios(path: PathLike, site: Site) -> Scenarios:
     """Each scenario's new values, in order of first appearance. Masked cells stay out."""
+    if site.grid is None or not is_features(path):
+        scenarios = _from_table(path, site)
+    else:
+        scenarios = {
+            name: {
+                cell: new for cell, new in changes.items() if site.kept is None or site.kept[cell]
+            }
+            for name, changes in Features(path, frame_of(site.grid)).scenarios().items()
+        }
+    values = {value for changes in scenarios.values() for value in changes.values()}
+    if site.classes is not None and (codes := sorted(values.intersection(site.classes.tolist()))):
+        site.settings.notes.append(
+            f"{path}: Values skip the reclass table, but {some([f'{code:g}' for code in codes])} "
+            "is among its class codes. If a class is meant, give its value instead."
+        )
+    return scenarios
+
+
+def _from_table(path: PathLike, site: Site) -> Scenarios:
     table, form = _table(path, _NETWORK_FORMS if site.grid is None else _RASTER_FORMS)
 
     def fields(name: str) -> list[str]:
@@ -38,7 +62,7 @@ def read_scenarios(path: PathLike, site: Site) -> Scenarios:
     if "value" in form:
         words = np.array(fields("value"))
         values = np.where(listed.columns[-1] == NODATA, np.nan, listed.columns[-1])
-        explained = np.array([bool(_BARRIER.fullmatch(word)) for word in words])
+        explained = np.array([bool(BARRIER.fullmatch(word)) for word in words])
         explained |= (words == "") & (form[0] == "raster")
         listed.refuse(
             np.isnan(listed.columns[-1]) & ~explained,
@@ -125,6 +149,6 @@ def _raster_cells(table: Table, row: int, name: str, site: Site) -> tuple[list[A
     missing = (np.arange(len(table)) == row) & (path is None)
     table.refuse(missing, "names a raster that does not exist. Correct the path.")
     assert path is not None
-    values = aligned(read_raster(path), str(path), site.grid)
+    values = aligned(path, site.grid, site.settings)
     given = ~np.isnan(values)
     return list(map(tuple, np.argwhere(given).tolist())), values[given].tolist()

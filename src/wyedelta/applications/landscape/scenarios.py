@@ -11,6 +11,7 @@ import numpy as np
 
 from wyedelta.applications.landscape.cells import Landscape
 from wyedelta.applications.landscape.circuit import flattened, representatives
+from wyedelta.applications.landscape.features import Features, is_features
 from wyedelta.applications.landscape.habitat import Difference, Habitat, as_habitat
 from wyedelta.applications.landscape.modes import Focal, Pairs, focal_resistances
 from wyedelta.applications.landscape.trials import (
@@ -101,7 +102,7 @@ class Ranking:
 def rank_scenarios(
     landscape: Landscape | Graph,
     focal: Any,
-    scenarios: Scenarios,
+    scenarios: Scenarios | Any,
     *,
     pairs: Pairs = None,
     progress: Progress | None = None,
@@ -110,7 +111,8 @@ def rank_scenarios(
 
     `scenarios` maps a name to a dict from `(row, column)` to the cell's new value, in the
     landscape's unit, with NaN for a barrier. For a `Graph` the keys are pairs of vertices, and the
-    value replaces their edges.
+    value replaces their edges. A GeoDataFrame or vector file with a column `value` serves too:
+    features with the same `scenario` or `name` belong together.
 
     The landscape is factored once. A scenario that touches k nodes costs k walks up the separator
     tree, done as matrix products, and O(k³) for a small circuit. That subtracts, so its rounding
@@ -124,6 +126,8 @@ def rank_scenarios(
     [('bridge', -69), ('fence', 83)]
     """
     habitat = as_habitat(landscape)
+    if isinstance(habitat, Landscape) and is_features(scenarios):
+        scenarios = Features(scenarios, habitat._frame).scenarios()
     return rank(habitat, Focal.of(habitat, focal, pairs), scenarios, report)
 
 

@@ -1,4 +1,4 @@
-"""A Circuitscape `.ini` file: its options, their defaults, and where its paths lead."""
+"""The `.ini` file of Circuitscape or Omniscape: its options, and where its paths lead."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import difflib
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 from wyedelta.errors import FormatError, MissingFileError
 from wyedelta.io import PathLike, read_text
@@ -44,18 +45,34 @@ _UNSET = re.compile(r"|none|not entered|\((?:browse|choose)\b.*\)", re.I)
 _OPTION = re.compile(r"([A-Za-z_][\w.-]*)\s*[=:]\s*(.*?)(?:\s+;.*)?")
 
 
+class Vocabulary(NamedTuple):
+    """The options of one program."""
+
+    program: str
+    flags: dict[str, bool]
+    choices: dict[str, tuple[str, ...]]
+    others: tuple[str, ...]
+
+
+CIRCUITSCAPE = Vocabulary(
+    "a Circuitscape", _FLAGS, _CHOICES, (*_FILES, *_WITHOUT_EFFECT, "point_id_field")
+)
+
+
 @dataclass
 class Settings:
     """The options that are set, each with its line, and remarks on those that are passed over."""
 
     name: str  # of the file
+    vocabulary: Vocabulary
+    align: bool  # whether rasters may be resampled
     values: dict[str, tuple[str, int]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
     def flag(self, option: str) -> bool:
         """An option that is True or False."""
         if option not in self.values:
-            return _FLAGS[option]
+            return self.vocabulary.flags[option]
         value, line = self.values[option]
         if (word := _without_remark(value)) not in _WORD_TO_FLAG:
             raise self.error(f"{option} is {value!r}. Write True or False.", line)
@@ -63,7 +80,7 @@ class Settings:
 
     def choice(self, option: str) -> str:
         """An option that is one of a few words."""
-        choices = _CHOICES[option]
+        choices = self.vocabulary.choices[option]
         value, line = self.values.get(option, (choices[0], None))
         word = re.sub(r"[_ ]", "-", _without_remark(value))
         if not word or word not in choices:
@@ -71,6 +88,18 @@ class Settings:
             listed = ", ".join(filter(None, choices))
             raise self.error(f"{option} {found}. Set it to one of {listed}.", line)
         return word
+
+    def text(self, option: str) -> str | None:
+        """An option as it is written."""
+        return self.values[option][0] if option in self.values else None
+
+    def number(self, option: str) -> float:
+        """An option that is set, and must be a number."""
+        value, line = self.values[option]
+        try:
+            return float(_without_remark(value))
+        except ValueError:
+            raise self.error(f"{option} is {value!r}. Write a number, as 1234.5.", line) from None
 
     def written_path(self, option: str) -> Path | None:
         """A path as it is written, with either kind of slash."""
@@ -104,16 +133,16 @@ class Settings:
         self.notes.append(str(self.error(remark, line)))
 
 
-def read_settings(path: PathLike) -> Settings:
+def read_settings(path: PathLike, vocabulary: Vocabulary, align: bool) -> Settings:
     """Sections do not matter, nor does the case of a key. Every flag and choice is checked."""
-    text, settings = read_text(path), Settings(str(path))
-    known = [*_FLAGS, *_CHOICES, *_FILES, *_WITHOUT_EFFECT]
+    text, settings = read_text(path), Settings(str(path), vocabulary, align)
+    known = [*vocabulary.flags, *vocabulary.choices, *vocabulary.others]
     seen: dict[str, tuple[str, int]] = {}
     for line, content in enumerate(map(str.strip, text.split("\n")), 1):
         if content[:1] in ("", "#", ";", "["):
             continue
         if not (found := _OPTION.fullmatch(content)):
-            complaint = "is no 'option = value'. Is this a Circuitscape .ini file?"
+            complaint = f"is no 'option = value'. Is this {vocabulary.program} .ini file?"
             raise settings.error(f"{content[:70]!r} {complaint}", line)
         option, value = found[1].lower(), re.sub(r"""^(["'])(.*)\1$""", r"\2", found[2])
         if option in seen and seen[option][0] != value:
@@ -128,9 +157,9 @@ def read_settings(path: PathLike) -> Settings:
             near = difflib.get_close_matches(option, known, 1, 0.85)
             hint = f" Did you mean {near[0]}?" if near else ""
             settings.note(f"The option {option} is not supported, and is ignored.{hint}", line)
-    for option in _FLAGS:
+    for option in vocabulary.flags:
         settings.flag(option)
-    for option in _CHOICES:
+    for option in vocabulary.choices:
         settings.choice(option)
     return settings
 

@@ -12,10 +12,12 @@ from wyedelta.errors import FormatError
 from wyedelta.graph import Integers, Reals
 from wyedelta.io import PathLike, Table, read_table
 
+BARRIER = re.compile(r"nodata|barrier|missing|nan?", re.I)
 _NAME_TO_SYNONYMS = {
     "x": "x lon long longitude easting east pointx xcoord",
     "y": "y lat latitude northing north pointy ycoord",
     "id": "id node focal site point value",
+    "feature": "id coreid focalid siteid node focal site point core name",
     "value": "value resistance conductance current strength weight",
     "column": "column col",
     "scenario": "scenario name",
@@ -46,6 +48,13 @@ class ValueList(NamedTuple):
         return values.astype(np.int64)
 
 
+def repeats(values: np.ndarray) -> np.ndarray:
+    """Which values have occurred before."""
+    repeated = np.ones(len(values), bool)
+    repeated[np.unique(values, return_index=True)[1]] = False
+    return repeated
+
+
 def column_named(header: Sequence[str], name: str) -> int | None:
     """The position of the column that a header calls `name` or the like."""
     plain = [re.sub(r"[^a-z0-9]", "", re.sub(r"[(\[].*", "", title.lower())) for title in header]
@@ -53,9 +62,16 @@ def column_named(header: Sequence[str], name: str) -> int | None:
     return next((plain.index(word) for word in synonyms if word in plain), None)
 
 
-def read_value_list(path: PathLike, names: Sequence[str], skip: int = 0) -> ValueList:
-    """The list below `skip` lines. A header, which is optional, may reorder the columns."""
+def read_value_list(
+    path: PathLike, names: Sequence[str], skip: int = 0, closable: str | None = None
+) -> ValueList:
+    """The list below `skip` lines. A header, which is optional, may reorder the columns.
+
+    In the column `closable`, a word for a barrier is NaN.
+    """
     table = read_table(path, skip=skip)
+    if closable and table.header and BARRIER.fullmatch(table.header[-1].strip()):
+        table = read_table(path, skip=skip, header=False)
     found = [column_named(table.header, name) for name in names]
     free = (i for i in range(len(names) + len(table.header)) if i not in found)
     if found.count(None) > 1 or (None in found and len(table.header) > len(names)):
@@ -67,8 +83,11 @@ def read_value_list(path: PathLike, names: Sequence[str], skip: int = 0) -> Valu
     else:
         positions = [next(free) if position is None else position for position in found]
     listed = read_columns(table, positions, max(len(names), len(table.header)))
-    for name, values in zip(names, listed.columns, strict=True):
-        listed.refuse(np.isnan(values), f"has no number as {name}. Write: {' '.join(names)}")
+    for name, values, position in zip(names, listed.columns, positions, strict=True):
+        lacking = np.isnan(values)
+        if name == closable:
+            lacking &= [not BARRIER.fullmatch(word.strip()) for word in table.texts(position)]
+        listed.refuse(lacking, f"has no number as {name}. Write: {' '.join(names)}")
     return listed
 
 

@@ -79,10 +79,13 @@ def command(
     ] = None,
     scenarios: Annotated[
         str | None,
-        typer.Option(metavar="FILE", help="Changes to rank: a table of scenario, x, y, value."),
+        typer.Option(metavar="FILE", help="Changes to rank: a table or a vector file."),
     ] = None,
     no_maps: Annotated[
         bool, typer.Option("--no-maps", help="Write no current or voltage maps.")
+    ] = False,
+    align: Annotated[
+        bool, typer.Option("--align", help="Resample rasters onto the habitat's grid.")
     ] = False,
     plot: PlotFile = None,
     as_json: JsonFlag = False,
@@ -92,7 +95,7 @@ def command(
     from wyedelta.support.words import counted
 
     with progress("Solving"):
-        job = Job(job_file, scenarios)
+        job = Job(job_file, scenarios, align=align)
         for remark in job.notes:
             note(f"note: {remark}")
         result = job.run(out, maps=not no_maps, currents=plot is not None)

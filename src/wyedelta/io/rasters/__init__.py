@@ -1,1 +1,1 @@
-"""Rasters: ASCII grids and GeoTIFF."""
+"""Rasters: ASCII grids, GeoTIFF and NumPy grids."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +21,23 @@ _CELLS_PER_PIECE = 1 << 19
 _DIGITS = 10
 
 
+class Header(NamedTuple):
+    """What a header states, where it ends, and the delimiter that it shows."""
+
+    shape: tuple[int, int]
+    georeference: Georeference
+    nodata: float
+    end: int
+    delimiter: bytes
+
+    def raster(self, values: Reals) -> Raster:
+        """The cells in their place. NODATA becomes NaN in the array itself."""
+        if 1e30 < abs(self.nodata) < math.inf:  # The extreme of a float is printed variously.
+            values[np.abs(values / self.nodata - 1) < 1e-5] = np.nan
+        values[values == self.nodata] = np.nan
+        return Raster(values, self.georeference)
+
+
 def is_ascii_grid(text: Text) -> bool:
     """Whether the text starts as a grid does."""
     return bool(_HEADER_LINE.match(text.data))
@@ -27,6 +45,12 @@ def is_ascii_grid(text: Text) -> bool:
 
 def read_ascii_grid(text: Text, crs: str | None) -> Raster:
     """The grid. Rows may be wrapped, and decimals may have a comma, as ArcGIS writes in Europe."""
+    header = read_header(text, crs)
+    return header.raster(_cells(text, header.end, header.delimiter, *header.shape))
+
+
+def read_header(text: Text, crs: str | None) -> Header:
+    """The lines that start a grid, or that a `.hdr` file holds."""
     header: dict[str, float] = {}
     offset, delimiter = 0, b""
     while found := _HEADER_LINE.match(text.data, offset):
@@ -57,12 +81,8 @@ def read_ascii_grid(text: Text, crs: str | None) -> Raster:
         raise text.error("ncols and nrows must be whole numbers above 0, and cellsize above 0.")
     left = stated("xllcorner", "xllcenter") - width / 2 * ("xllcorner" not in header)
     bottom = stated("yllcorner", "yllcenter") - height / 2 * ("yllcorner" not in header)
-    values = _cells(text, offset, delimiter, int(rows), int(columns))
-    nodata = header.get("nodata", NODATA)
-    if 1e30 < abs(nodata) < math.inf:  # The extreme of a float is printed to varying lengths.
-        values[np.abs(values / nodata - 1) < 1e-5] = np.nan
-    values[values == nodata] = np.nan
-    return Raster(values, Georeference(left, bottom, bottom + rows * height, width, height, crs))
+    place = Georeference(left, bottom, bottom + rows * height, width, height, crs)
+    return Header((int(rows), int(columns)), place, header.get("nodata", NODATA), offset, delimiter)
 
 
 def _cells(text: Text, offset: int, delimiter: bytes, rows: int, columns: int) -> Reals:
@@ -90,15 +110,21 @@ def _cells(text: Text, offset: int, delimiter: bytes, rows: int, columns: int) -
     )
 
 
-def ascii_grid_pieces(raster: Raster) -> Iterator[bytes]:
-    """The text of a grid, a few megabytes at a time, with ten significant digits."""
+def header_bytes(raster: Raster) -> bytes:
+    """The lines that start a grid."""
     rows, columns = raster.values.shape
     left, bottom, _, width, height = map(float, raster.georeference[:5])  # type: ignore[arg-type]
     square = math.isclose(width, height, rel_tol=1e-9)
     header = {"ncols": columns, "nrows": rows, "xllcorner": left, "yllcorner": bottom}
     header |= {"cellsize": width} if square else {"dx": width, "dy": height}
     header["NODATA_value"] = NODATA
-    yield "".join(f"{key:<14}{value!r}\n" for key, value in header.items()).encode()
+    return "".join(f"{key:<14}{value!r}\n" for key, value in header.items()).encode()
+
+
+def ascii_grid_pieces(raster: Raster) -> Iterator[bytes]:
+    """The text of a grid, a few megabytes at a time, with ten significant digits."""
+    yield header_bytes(raster)
+    rows, columns = raster.values.shape
     step = max(1, _CELLS_PER_PIECE // columns)
     for first in range(0, rows, step):
         piece = np.ascontiguousarray(raster.values[first : first + step], np.float64)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from wyedelta.errors import FormatError, TooLargeError
+from wyedelta.errors import TooLargeError
 from wyedelta.io.rasters.raster import NODATA, Georeference, Raster, unit_cells
 from wyedelta.io.tables.text import Text
 from wyedelta.support.memory import check_memory
@@ -40,6 +40,8 @@ def read_geotiff(raw: Text) -> Raster:
                 raise raw.error(f"This has {file.count} bands. Export the one that is meant.")
             _check_size(raw, max(file.height * file.width, math.prod(file.block_shapes[0])))
             values = file.read(1, masked=True, out_dtype="float64").filled(np.nan)
+            values *= file.scales[0]
+            values += file.offsets[0]
             transform, crs = file.transform, file.crs.to_wkt() if file.crs else None
     except rasterio.errors.RasterioError as error:
         raise raw.error(f"This GeoTIFF is damaged ({error}). Export it again.") from None
@@ -66,23 +68,14 @@ def _check_size(raw: Text, cells: int) -> None:
 def geotiff_bytes(raster: Raster) -> bytes:
     """A compressed file of doubles."""
     rasterio = import_extra("rasterio", "raster")
-    left, _, top, width, height, crs = raster.georeference
-    try:
-        projection = crs and rasterio.CRS.from_wkt(crs)
-    except rasterio.errors.CRSError:
-        raise FormatError(
-            f"The projection {str(crs)[:60]!r} is not well-known text. Correct the .prj file."
-        ) from None
+    profile = raster.rasterio_profile()
     with warnings.catch_warnings(action="ignore"), rasterio.MemoryFile() as memory:
         with memory.open(
             driver="GTiff",
-            height=raster.values.shape[0],
-            width=raster.values.shape[1],
+            **profile,
             count=1,
             dtype="float64",
             nodata=NODATA,
-            crs=projection,
-            transform=rasterio.Affine(width, 0, left, 0, -height, top),
             compress="deflate",
             zlevel=1,
             bigtiff="if_safer",
