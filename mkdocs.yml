@@ -62,6 +62,7 @@ nav:
   - Applications:
       - Grid outages: guides/power.md
       - Landscapes: guides/landscape.md
+      - Omniscape: guides/omniscape.md
       - Rewiring: guides/rewiring.md
   - Look-up:
       - Command line: command-line.md

@@ -5,7 +5,7 @@ They need the extra `plot`. They leave pyplot and matplotlib's settings alone.
 
 from wyedelta.plot.charts import answers, outages
 from wyedelta.plot.graphs import clustering, currents, cut, reduction, subgraph
-from wyedelta.plot.maps import current_map
+from wyedelta.plot.maps import current_map, omniscape, restoration
 from wyedelta.plot.placing import layout
 
 __all__ = [
@@ -15,7 +15,9 @@ __all__ = [
     "currents",
     "cut",
     "layout",
+    "omniscape",
     "outages",
     "reduction",
+    "restoration",
     "subgraph",
 ]

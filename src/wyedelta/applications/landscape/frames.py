@@ -39,7 +39,7 @@ class Frame(NamedTuple):
         height, width = self.grid.values.shape
         rows = height - 1 - rows if 0 in self.flipped else rows
         columns = width - 1 - columns if 1 in self.flipped else columns
-        return columns * height + rows if self.transposed else rows * width + columns
+        return np.asarray(columns * height + rows if self.transposed else rows * width + columns)
 
     def layer(self, given: Any, what: str, *, align: bool, by_position: bool = False) -> Reals:
         """Another layer, matched by place if both have one, and otherwise by position."""

@@ -221,11 +221,11 @@ class Windows:
         shape, block, (rows, columns) = self.shape, self._block, task.corners[batch].T
 
         def squares(layer: Reals) -> Reals:
-            return sliding_window_view(layer, self._sending.shape)[rows, columns]
+            return np.asarray(sliding_window_view(layer, self._sending.shape)[rows, columns])
 
         def blocks(layer: Reals) -> Reals:
             view = sliding_window_view(layer, (shape.block, shape.block))
-            return view[rows + block.start, columns + block.start]
+            return np.asarray(view[rows + block.start, columns + block.start])
 
         sources = squares(strengths)
         sources *= self._sending
