@@ -1,6 +1,7 @@
 // Exact flows, the flow tree and its lower bounds.
 #include <nanobind/stl/shared_ptr.h>
 #include <nanobind/stl/tuple.h>
+#include <nanobind/stl/vector.h>
 
 #include <limits>
 
@@ -17,10 +18,31 @@ std::vector<WeightedEdge> as_links(InArray<Vertex> tails, InArray<Vertex> heads,
   return edge_rows(std::numeric_limits<Vertex>::max(), tails, heads, weights);
 }
 
+// The ids of the edges that leave a set of vertices, or else enter it.
+std::vector<EdgeId> edges_across(const Engine& engine, InArray<Vertex> side, bool leaving) {
+  const DynamicGraph& graph = engine.graph();
+  std::vector<bool> inside(graph.n());
+  for (const Vertex v : below(side, graph.n())) inside[v] = true;
+  std::vector<EdgeId> ids;
+  for (const Vertex v : as_span(side)) {
+    for (const Arc arc : leaving ? graph.arcs(v) : graph.in_arcs(v)) {
+      if (!inside[arc.to]) ids.push_back(graph.edge(arc.slot).id);
+    }
+  }
+  std::ranges::sort(ids);
+  return ids;
+}
+
 void bind_exact(nb::module_& m) {
+  m.def("edges_across", edges_across);
   nb::class_<MaxFlowEngine, Engine>(m, "MaxFlowEngine")
       .def("__init__", [](MaxFlowEngine* self,
                           DynamicGraph& store) { new (self) MaxFlowEngine(std::move(store)); })
+      .def_ro("flows_run", &MaxFlowEngine::flows_run)
+      .def("cut_tree",
+           [](MaxFlowEngine& self) {
+             return edge_columns(released(self, [&] { return self.cut_tree(); }));
+           })
       .def("cut_side",
            [](MaxFlowEngine& self, Vertex s, Vertex t) {
              return as_array(

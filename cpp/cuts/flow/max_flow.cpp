@@ -12,6 +12,11 @@ constexpr std::int64_t kMostParallelEdges = 256;
 }  // namespace
 
 void MaxFlowEngine::rebuild() {
+  tree_.reset();
+  load();
+}
+
+void MaxFlowEngine::load() {
   merged_.reset();
   parallel_edges_ = 0;
   for (Slot slot = 0; slot < graph().slot_count(); ++slot) {
@@ -31,8 +36,9 @@ void MaxFlowEngine::rebuild() {
 
 void MaxFlowEngine::on_insert(Slot slot) {
   const Edge& edge = graph().edge(slot);
+  if (tree_ && edge.weight > 0) tree_->raise(edge.u, edge.v);
   if (!merged_ && (parallel_edges_ += edge.next_parallel != kNone) > kMostParallelEdges) {
-    return rebuild();
+    return load();
   }
   const Slot link = merged_ ? merged_->insert(slot, edge) : slot;
   residuals_.resize(2 * std::size_t(network().slot_count()));
@@ -41,21 +47,27 @@ void MaxFlowEngine::on_insert(Slot slot) {
 }
 
 void MaxFlowEngine::on_delete(Slot slot, const Edge& old) {
+  if (old.weight > 0) tree_.reset();
   if (merged_) return reset(merged_->erase(slot, old));
   parallel_edges_ -= old.next_parallel != kNone || old.previous_parallel != kNone;
 }
 
-void MaxFlowEngine::on_set_weight(Slot slot, double) {
-  reset(merged_ ? merged_->reweight(slot, graph().edge(slot)) : slot);
+void MaxFlowEngine::on_set_weight(Slot slot, double old_weight) {
+  const Edge& edge = graph().edge(slot);
+  if (edge.weight < old_weight) tree_.reset();
+  if (tree_ && edge.weight > old_weight) tree_->raise(edge.u, edge.v);
+  reset(merged_ ? merged_->reweight(slot, edge) : slot);
 }
 
 void MaxFlowEngine::on_add_vertex() {
+  if (tree_) tree_->add_vertex();
   if (merged_) merged_->add_vertex();
   marks_.push_back(0);
   cursors_.push_back({});
 }
 
 void MaxFlowEngine::on_remove_vertex() {
+  tree_.reset();
   if (merged_) merged_->remove_last_vertex();
   marks_.pop_back();
   cursors_.pop_back();
@@ -235,9 +247,16 @@ void MaxFlowEngine::for_each_crossing(Side side, Visit&& visit) const {
 // The sum over the cut has none of the rounding that the augmentations gather.
 double MaxFlowEngine::answer(Vertex s, Vertex t) {
   if (s == t) return std::numeric_limits<double>::infinity();
+  if (const std::optional<double> known = tree_ ? tree_->flow(s, t) : std::nullopt) return *known;
+  ++flows_run;
   double value = 0;
   for_each_crossing(saturate(s, t), [&](Slot slot) { value += network().edge(slot).weight; });
   return value;
+}
+
+std::vector<WeightedEdge> MaxFlowEngine::cut_tree() {
+  if (!tree_ || !tree_->exact()) tree_.emplace(graph());
+  return tree_->edges();
 }
 
 std::vector<Vertex> MaxFlowEngine::cut_side(Vertex s, Vertex t) {

@@ -9,6 +9,7 @@
 #include <optional>
 #include <vector>
 
+#include "cuts/flow/cut_tree.hpp"
 #include "cuts/flow/merged_graph.hpp"
 #include "structure/engine.hpp"
 
@@ -22,6 +23,10 @@ class MaxFlowEngine : public Engine {
   std::vector<Vertex> cut_side(Vertex s, Vertex t);
   // The capacity of the edges that leave a set.
   double cut_capacity(std::span<const Vertex> vertices);
+  // From now on the tree answers what it can, until a capacity falls. The graph must be undirected.
+  std::vector<WeightedEdge> cut_tree();
+
+  std::int64_t flows_run = 0;
 
  private:
   enum Side { kSource, kSink };
@@ -44,11 +49,15 @@ class MaxFlowEngine : public Engine {
   void rebuild() override;
   void on_insert(Slot slot) override;
   void on_delete(Slot slot, const Edge& old) override;
-  void on_set_weight(Slot slot, double) override;
+  void on_set_weight(Slot slot, double old_weight) override;
+  void on_delete_vertex(Vertex) override { tree_.reset(); }
+  void on_restore_vertex(Vertex) override { tree_.reset(); }
   void on_add_vertex() override;
   void on_remove_vertex() override;
-  // A rebuild is one pass over the edges, unless it merges them.
-  double break_even(bool) const override { return 64 + double(graph().m()) / (merged_ ? 2 : 16); }
+  // A rebuild is one pass over the edges, unless it merges them or loses the tree.
+  double break_even(bool) const override {
+    return 64 + double(graph().m()) / (merged_ || tree_ ? 2 : 16);
+  }
   double answer(Vertex s, Vertex t) override;
 
   const DynamicGraph& network() const { return *network_; }
@@ -63,6 +72,7 @@ class MaxFlowEngine : public Engine {
     return network().arcs(v).size() + (network().directed() ? network().in_arcs(v).size() : 0);
   }
 
+  void load();
   void reset(Slot slot);
   void begin_phase();
   void start(Side side, Vertex root);
@@ -81,8 +91,9 @@ class MaxFlowEngine : public Engine {
   const DynamicGraph* network_ = nullptr;
   std::optional<MergedGraph> merged_;
   std::int64_t parallel_edges_ = 0;  // those beyond the first of each pair, until they are merged
-  std::vector<double> residuals_;    // by way
-  std::vector<Slot> used_;           // edges that carry flow
+  std::optional<CutTree> tree_;
+  std::vector<double> residuals_;  // by way
+  std::vector<Slot> used_;         // edges that carry flow
   std::vector<bool> slot_is_used_;
   std::vector<Mark> marks_;  // side and depth; anything below first_mark_ is from an earlier phase
   std::vector<Cursor> cursors_;

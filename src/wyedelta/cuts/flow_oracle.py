@@ -111,15 +111,41 @@ class FlowOracle(PairStructure[_native.MaxFlowEngine | TreeEngine]):
         to `query(s, t)`. For "tree" they add up to no more than that estimate.
         """
         with self._explaining():
-            source, target = self._indices([s, t]).tolist()
-            if source == target:
-                raise InputError(f"No cut parts {s!r} from itself. Give two different vertices.")
-            if isinstance(self._engine, TreeEngine):
-                side = self._tree("cut").cut_side(self._engine.n, source, target)
-            else:
-                side = self._engine.cut_side(source, target)
+            side, has_source = self._side(s, t)
             inside, outside = self._sides(side)
-            return (inside, outside) if source in side else (outside, inside)
+            return (inside, outside) if has_source else (outside, inside)
+
+    def cut_edges(self, s: Label, t: Label) -> list[int]:
+        """The ids of the edges from the first side of `cut(s, t)` to the second, ascending.
+
+        For method "exact" their capacities add up to `query(s, t)`, and deleting them parts `s`
+        from `t`.
+        """
+        with self._explaining():
+            side, has_source = self._side(s, t)
+            return _native.edges_across(self._engine, side, has_source)
+
+    @takes_progress
+    def cut_tree(self, *, progress: Progress | None = None) -> Graph:
+        """A Gomory–Hu tree of an undirected graph: all minimum cuts between pairs, exactly.
+
+        It has the graph's vertices. Removing one of its edges splits them by a minimum cut between
+        that edge's ends, whose capacity is its weight. So the maximum flow between two vertices is
+        the least weight on their path. Components are joined at capacity 0.
+
+        It takes at most two flows for each vertex, and on real graphs nearly all stay local. Method
+        "exact" keeps the tree until a capacity falls. `query` then runs a flow only if insertions
+        or raised capacities have crossed each lightest cut on the path.
+
+        >>> f = FlowOracle(Graph([("a", "b", 3), ("b", "c", 1), ("c", "a", 1), ("c", "d", 5)]))
+        >>> sorted(capacity for _, _, capacity in f.cut_tree().edges())
+        [2.0, 4.0, 5.0]
+        """
+        with self._explaining():
+            self._require_undirected("cut_tree")
+            if isinstance(self._engine, TreeEngine):
+                return FlowOracle(self.graph()).cut_tree()
+            return Graph(self._user_edges(*self._engine.cut_tree()), weights_are="capacity")
 
     def cut_capacity(self, vertices: Iterable[Label]) -> float:
         """The capacity of the edges that leave a set of vertices.
@@ -193,15 +219,29 @@ class FlowOracle(PairStructure[_native.MaxFlowEngine | TreeEngine]):
         """The flow tree, whose leaves are positions in `graph().vertices`."""
         if growing := self._growing():
             return growing.tree
-        if self._directed:
-            raise UnsupportedError(
-                f"{call} needs an undirected graph, and this one is directed. Use g.undirected()."
-            )
+        self._require_undirected(call)
         if self._static_tree is None:
             tails, heads, weights, _ = self._engine.edge_columns()
             edges = Edges(self._positions(tails), self._positions(heads), weights)
             self._static_tree = TreeSparsifier(None, edges)
         return self._static_tree
+
+    def _require_undirected(self, call: str) -> None:
+        if self._directed:
+            raise UnsupportedError(
+                f"{call} needs an undirected graph, and this one is directed. Use g.undirected()."
+            )
+
+    def _side(self, s: Label, t: Label) -> tuple[np.ndarray, bool]:
+        """One side of a cut, and whether it is that of `s`."""
+        source, target = self._indices([s, t]).tolist()
+        if source == target:
+            raise InputError(f"No cut parts {s!r} from itself. Give two different vertices.")
+        if isinstance(self._engine, TreeEngine):
+            side = self._tree("cut").cut_side(self._engine.n, source, target)
+        else:
+            side = self._engine.cut_side(source, target)
+        return side, source in side
 
     def _sides(self, side: np.ndarray) -> Cut:
         inside = set(self._labels.take(side))
