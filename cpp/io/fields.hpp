@@ -29,9 +29,29 @@ inline std::optional<std::int64_t> plain_integer(std::string_view field) {
   return negative ? -value : value;
 }
 
+// A number such as 12.5, of up to 15 digits. Those digits and the power of ten are exact doubles,
+// so their quotient is correctly rounded.
+inline std::optional<double> short_decimal(std::string_view field) {
+  if (field.empty() || field.size() > 15) return {};
+  std::int64_t digits = 0;
+  std::int64_t scale = 0;  // 0 before the point
+  for (const char c : field) {
+    if (c >= '0' && c <= '9') {
+      digits = 10 * digits + (c - '0');
+      scale *= 10;
+    } else if (c == '.' && scale == 0 && field.size() > 1) {
+      scale = 1;
+    } else {
+      return {};
+    }
+  }
+  const auto value = static_cast<double>(digits);
+  return scale > 1 ? value / static_cast<double>(scale) : value;
+}
+
 // The nearest double, or NaN unless the whole field is a number.
 inline double real_number(std::string_view field) {
-  if (const auto whole = plain_integer(field)) return static_cast<double>(*whole);
+  if (const auto value = short_decimal(field)) return *value;
   if (field.starts_with('+') && !field.starts_with("+-")) field.remove_prefix(1);
   if (field.empty()) return not_a_number;
 #ifdef __cpp_lib_to_chars

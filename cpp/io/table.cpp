@@ -169,14 +169,17 @@ class LabelColumns {
   enum class Stage { small, integers, names };
 
   template <class Visit>
-  void each_code(Visit visit) {  // row by row, which is the order of appearance
-    for (std::size_t row = 0; row < table_.lines.size(); ++row)
-      for (auto& column : table_.labels)
-        if (row < column.size() && column[row] >= 0) visit(column[row]);
+  void each_code(Visit visit) {
+    for (auto& column : table_.labels)
+      for (std::int32_t& code : column)
+        if (code >= 0) visit(code);
   }
 
-  void pool_integers() {
-    each_code([&](std::int32_t& code) { code = integers_.intern(std::int64_t{code}); });
+  void pool_integers() {  // row by row, which is the order of appearance
+    for (std::size_t row = 0; row < table_.lines.size(); ++row)
+      for (auto& column : table_.labels)
+        if (row < column.size() && column[row] >= 0)
+          column[row] = integers_.intern(std::int64_t{column[row]});
     stage_ = Stage::integers;
   }
 
@@ -187,6 +190,17 @@ class LabelColumns {
   LabelPool<std::int64_t> integers_;
   LabelPool<std::string> names_;
 };
+
+// Sums of one byte let the compiler compare a whole vector at a time.
+std::size_t count_line_ends(std::string_view text) {
+  std::size_t count = 0;
+  for (std::size_t start = 0; start < text.size(); start += 240) {
+    std::uint8_t found = 0;
+    for (const char c : text.substr(start, 240)) found += c == '\n';
+    count += found;
+  }
+  return count;
+}
 
 std::int64_t take_tag(std::vector<std::string_view>& fields, std::string_view tag) {
   if (!fields.back().starts_with(tag)) return -1;
@@ -202,7 +216,7 @@ std::int64_t take_tag(std::vector<std::string_view>& fields, std::string_view ta
 Table scan_table(std::string_view text, std::int64_t first_line, const Dialect& dialect,
                  std::string_view roles) {
   Table table;
-  const std::size_t most_rows = std::ranges::count(text, '\n') + 1;
+  const std::size_t most_rows = count_line_ends(text) + 1;
   if (most_rows >= std::size_t{1} << 30) throw std::bad_alloc();  // Indices have 32 bits.
   table.lines.reserve(most_rows);
   table.widths.reserve(most_rows);

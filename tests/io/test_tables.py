@@ -6,6 +6,8 @@ import io
 import lzma
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import wyedelta as wd
 
@@ -214,3 +216,10 @@ def test_headers_and_arrows_are_no_vertices(read, content, edges):
 def test_a_guess_is_reported(read, content, words):
     with pytest.warns(UserWarning, match=words):
         read(content)
+
+
+@given(st.lists(st.from_regex(r"[0-9]{0,17}\.?[0-9]{0,17}", fullmatch=True), min_size=1))
+def test_weights_are_rounded_as_python_rounds_them(read, numbers):
+    numbers = [number for number in numbers if number.strip(".")]
+    content = "u,v,weight\n" + "".join(f"1,2,{number}\n" for number in numbers)
+    assert read(content).arrays.weights.tolist() == [*map(float, numbers)]

@@ -16,8 +16,8 @@ from wyedelta.graph.weights import Meaning
 # A listing of "either" kind is undirected if it is mirrored; if not, it is what its name says.
 Direction: TypeAlias = Literal["edges", "arcs", "symmetric", "either edges", "either arcs"]
 SETTLE_MIRROR = (
-    "Pass mirrored=True (--mirrored) to count an edge and its opposite once, or mirrored=False "
-    "(--not-mirrored) to keep both."
+    "Pass mirrored=True (--mirrored) to count an edge and an opposite of equal weight once, or "
+    "mirrored=False (--not-mirrored) to keep both."
 )
 
 
@@ -66,9 +66,7 @@ def oriented(listing: Listing, directed: bool | None, mirrored: bool | None) -> 
     arrays, direction = listing.arrays, listing.direction
     if mirrored and directed:
         raise InputError("mirrored=True makes undirected edges. Leave out it or directed=True.")
-    if directed is None:
-        directed = False if mirrored else None
-    as_arcs = direction.endswith("arcs") if directed is None else bool(directed)
+    as_arcs = direction.endswith("arcs") and not mirrored if directed is None else bool(directed)
     if direction == "symmetric" or listing.two_way is not None:
         if not as_arcs:
             return replace(listing, direction="edges", two_way=None)
@@ -91,15 +89,13 @@ def oriented(listing: Listing, directed: bool | None, mirrored: bool | None) -> 
 
 def two_way_doubt(arrays: EdgeArrays, stated_arcs: bool) -> list[str]:
     """That opposite records, as those of a two-way street, stay two parallel edges."""
-    if not stated_arcs and mirror.two_way_share(arrays) < mirror.NEARLY_MIRRORED:
-        return []
-    pairs = np.count_nonzero(mirror.has_opposite(arrays, by_weight=False)) // 2
-    unequal = pairs - np.count_nonzero(mirror.has_opposite(arrays)) // 2
+    pairs = (
+        mirror.two_way_arcs(arrays)[0] if stated_arcs or mirror.is_nearly_mirrored(arrays) else 0
+    )
     doubt = (
         f"{pairs:,} pairs of vertices are listed in both directions, and are joined by parallel "
         f"edges, whose conductances and capacities add up. {SETTLE_MIRROR}"
     )
-    doubt += f" The weights of {unequal:,} pairs differ, so those stay two." * bool(unequal)
     return [doubt] if pairs else []
 
 

@@ -9,8 +9,7 @@ import numpy as np
 
 from wyedelta.graph.arrays import EdgeArrays, Indices, Integers, Reals
 
-NEARLY_MIRRORED = 0.5  # a share of two-way rows that no list of single edges has by chance
-_SAMPLED_FROM = 100_000  # arcs
+_SAMPLED_FROM = 10_000  # arcs
 
 
 def select(arrays: EdgeArrays, chosen: np.ndarray) -> EdgeArrays:
@@ -85,22 +84,27 @@ def is_mirrored(arrays: EdgeArrays) -> bool:
     return bool(plausible) and unmatched_arc(arrays) is None
 
 
-def two_way_share(arrays: EdgeArrays) -> float:
-    """The share of the arcs whose opposite is there too, of any weight. A large list is sampled."""
-    _, tails, heads, _ = arrays
-    if len(tails) > _SAMPLED_FROM and (chosen := (tails & heads & 7) == 7).sum() > 100:
-        arrays = select(arrays, np.flatnonzero(chosen))  # An arc and its opposite go together.
-    arcs = np.count_nonzero(arrays.tails != arrays.heads)
+def two_way_arcs(arrays: EdgeArrays) -> tuple[int, int]:
+    """How many pairs of vertices have arcs both ways, and how many arcs those are."""
     directions = np.sort(2 * pair_codes(arrays) + (arrays.tails > arrays.heads))
-    if not ((directions[1:] ^ directions[:-1]) == 1).any():
-        return 0.0
-    return float(np.isin(directions ^ 1, directions).sum() / arcs)
+    forward = directions[np.flatnonzero((directions[1:] ^ directions[:-1]) == 1)]
+    spans = np.searchsorted(directions, forward + 2) - np.searchsorted(directions, forward)
+    return len(forward), int(spans.sum())
+
+
+def is_nearly_mirrored(arrays: EdgeArrays) -> bool:
+    """Whether half of the arcs have an opposite, as no list of single edges has by chance."""
+    _, tails, heads, _ = arrays
+    if len(tails) > _SAMPLED_FROM:  # An arc and its opposite are sampled together.
+        chosen = np.flatnonzero(np.minimum(tails, heads).astype(np.uint8) * np.uint8(37) < 8)
+        arrays = select(arrays, chosen) if len(chosen) > 100 else arrays
+    return 2 * two_way_arcs(arrays)[1] >= int(np.count_nonzero(arrays.tails != arrays.heads)) > 0
 
 
 def unmirrored_ends(arrays: EdgeArrays, directed: bool) -> tuple[Indices, Indices]:
     """The ends, turned if parallel edges would otherwise look like one edge listed both ways."""
     _, tails, heads, _ = arrays
-    if directed or two_way_share(arrays) < NEARLY_MIRRORED:
+    if directed or not is_nearly_mirrored(arrays):
         return tails, heads
     return np.minimum(tails, heads), np.maximum(tails, heads)
 

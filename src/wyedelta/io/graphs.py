@@ -18,9 +18,15 @@ from wyedelta.graph.listing import Listing, oriented
 from wyedelta.graph.weights import Meaning, first_edge
 from wyedelta.io.atomic import atomic_write
 from wyedelta.io.compression import packed
-from wyedelta.io.formats.graphml import declared_encoding
 from wyedelta.io.formats.reading import apply_stamp
-from wyedelta.io.formats.registry import BINARY, FORMATS, binary_format, format_by_name, recognise
+from wyedelta.io.formats.registry import (
+    BINARY,
+    FORMATS,
+    binary_format,
+    declared_encoding,
+    format_by_name,
+    recognise,
+)
 from wyedelta.io.tables.layout import Request
 from wyedelta.io.tables.text import (
     PathLike,

@@ -52,6 +52,8 @@ def import_edges(
     """The edges of anything that `Graph` takes. The other arguments are `Graph`'s."""
     if isinstance(source, Listing | EdgeArrays):
         listing = source if isinstance(source, Listing) else Listing(source)
+    elif type(source) in (list, tuple):  # the commonest, and often tiny
+        listing = _from_rows(source, weight)
     elif (frame := as_frame(source)) is not None:
         return from_frame(frame, ends, weight, weights_are)
     elif ends is not None:
@@ -65,8 +67,7 @@ def import_edges(
     elif hasattr(source, "tocoo"):
         listing = from_sparse(source, directed, weights_are, signed)
     else:
-        listing = _from_rows(source)
-        listing.doubts += key_doubts(listing.arrays) if weight is None else []
+        listing = _from_rows(source, weight)
     if weight is False:
         listing.drop_weights()
     for option, value in (("ends", ends), ("weight", None if weight is False else weight)):
@@ -77,15 +78,18 @@ def import_edges(
     return listing
 
 
-def _from_rows(source: Any) -> Listing:
+def _from_rows(source: Any, weight: Any) -> Listing:
     if isinstance(source, np.ndarray) and source.dtype.kind in "iuf":
-        return from_numbers(np.asarray(source))
-    if isinstance(source, Iterable) and not isinstance(source, str | bytes | dict):
-        return Listing(from_tuples(source))
-    raise InputTypeError(
-        f"Cannot make a graph from {reprlib.repr(source)}. Give edges as (u, v) or "
-        "(u, v, weight); for a file, use read_graph."
-    )
+        listing = from_numbers(np.asarray(source))
+    elif isinstance(source, Iterable) and not isinstance(source, str | bytes | dict):
+        listing = Listing(from_tuples(source))
+    else:
+        raise InputTypeError(
+            f"Cannot make a graph from {reprlib.repr(source)}. Give edges as (u, v) or "
+            "(u, v, weight); for a file, use read_graph."
+        )
+    listing.doubts += key_doubts(listing.arrays) if weight is None else []
+    return listing
 
 
 def with_vertices(arrays: EdgeArrays, vertices: Iterable[Label]) -> EdgeArrays:

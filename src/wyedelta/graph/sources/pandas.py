@@ -74,25 +74,31 @@ class Frame(NamedTuple):
     def _indices(self, ends: list[Any]) -> tuple[Labels, Any, Any]:
         import pandas
 
+        kinds = [end.cat.categories.dtype for end in ends if end.dtype.name == "category"]
+        if len(kinds) == 2 and kinds[0] == kinds[1]:
+            both = pandas.api.types.union_categoricals(ends, ignore_order=True)
+        else:
+            ends = [_whole_if_possible(end) for end in ends]
+            if ends[0].dtype != ends[1].dtype:  # Joining int64 with float64 would round large ids.
+                ends = [end.astype(object) for end in ends]
+            both = pandas.concat(ends, ignore_index=True)
         try:
-            factors = [pandas.factorize(end) for end in ends]
+            codes, distinct = pandas.factorize(both)
         except (TypeError, NotImplementedError) as error:
             raise InputError(f"The ends cannot be vertices ({error}). Pick others: ends=") from None
-        for codes, _ in factors:
-            if (codes < 0).any():
-                row = self.row(int(codes.argmin()))
-                raise InputError(f"{row} lacks a vertex. Fill it in, or use dropna().")
-        both = [_whole_if_possible(distinct) for _, distinct in factors]
-        if whole := all(values.dtype == np.int64 for values in both):
-            distinct, merged = np.unique(np.concatenate(both), return_inverse=True)
-        else:
-            merged, distinct = pandas.factorize(np.concatenate([v.astype(object) for v in both]))
-        tails, heads = merged[factors[0][0]], merged[len(both[0]) + factors[1][0]]
-        if whole:
-            return Labels(distinct), tails.astype(np.int32), heads.astype(np.int32)
-        codes, order = pandas.factorize(np.column_stack([tails, heads]).ravel())  # row by row
-        tails, heads = codes.astype(np.int32).reshape(-1, 2).T
-        return Labels([plain(label) for label in distinct[order].tolist()]), tails, heads
+        if (codes < 0).any():
+            row = self.row(int(codes.argmin()) % len(self.index))
+            raise InputError(f"{row} lacks a vertex. Fill it in, or use dropna().")
+        if distinct.dtype.kind == "i":
+            integers = distinct.to_numpy(np.int64)
+            order = np.argsort(integers)
+            labels, codes = Labels(integers[order]), np.argsort(order)[codes]
+        else:  # in order of appearance, row by row
+            codes, order = pandas.factorize(codes.reshape(2, -1).T.ravel())
+            codes = codes.reshape(-1, 2).T.ravel()
+            labels = Labels([plain(label) for label in distinct[order].tolist()])
+        tails, heads = codes.astype(np.int32).reshape(2, -1)
+        return labels, tails, heads
 
 
 def from_frame(frame: Any, ends: Any, weight: Any, weights_are: Meaning | None) -> Listing:
@@ -115,14 +121,13 @@ def _cell(value: Any) -> str:
     return "" if value is None else str(value)[:200]
 
 
-def _whole_if_possible(distinct: Any) -> np.ndarray:
+def _whole_if_possible(column: Any) -> Any:
     """pandas turns whole numbers into floats wherever a value was once missing."""
-    values = np.asarray(distinct)
-    if values.dtype.kind == "f":
-        whole = bool(((values == np.floor(values)) & (np.abs(values) < 2**53)).all())
-    else:
-        whole = values.dtype.kind in "iu" and int(values.max(initial=0)) < 2**63
-    return values.astype(np.int64) if whole else np.asarray(distinct.astype(object))
+    if column.dtype.kind != "f" or column.isna().any():
+        return column
+    values = column.to_numpy(np.float64)
+    whole = ((values == np.floor(values)) & (np.abs(values) < 2**53)).all()
+    return column.astype(np.int64 if whole else np.float64)
 
 
 def _doubtful_labels(labels: Labels, ends: list[Any]) -> list[str]:
@@ -134,7 +139,10 @@ def _doubtful_labels(labels: Labels, ends: list[Any]) -> list[str]:
                 f"The vertices in {end.name!r} are too large for the type {end.dtype}, which may "
                 "have rounded several to one. Load the column as whole numbers or as text."
             ]
-    if labels.integers() is None and len(set(map(type, labels))) > 1:
+    if (
+        any(end.dtype == object or end.dtype != ends[0].dtype for end in ends)
+        and len(set(map(type, labels))) > 1
+    ):
         for label in labels:
             if type(label) in (int, float) and labels.find(str(label)) >= 0:
                 return [

@@ -103,12 +103,6 @@ class _Reader:
                 self.records.defaults[self.key_to_name[self.key]] = value
 
 
-def declared_encoding(raw: Text) -> str | None:
-    """The code page that an XML document says it is in."""
-    found = re.match(rb"\s*<\?xml[^>]*encoding=.(?!(?i:utf|us-ascii))([\w-]+)", raw.data)
-    return found[1].decode() if found else None
-
-
 def read(text: Text, request: Request) -> Listing:
     """Labels are the nodes' ids. A weight may be declared as a string, as OSMnx does."""
     reader = _Reader(text)

@@ -5,34 +5,15 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
-from typing import NamedTuple
+from importlib import import_module
+from typing import Any, NamedTuple
 
 from wyedelta.errors import FormatError
 from wyedelta.graph import Graph
 from wyedelta.graph.columns import SAMPLE_ROWS
 from wyedelta.graph.listing import Listing
 from wyedelta.io.compression import inner_name
-from wyedelta.io.formats import (
-    adjacency,
-    arrays,
-    dimacs,
-    edge_list,
-    gdf,
-    gml,
-    graphml,
-    konect,
-    matpower,
-    matrix_market,
-    metis,
-    networkx_list,
-    pajek,
-    parquet,
-    sif,
-    spice,
-    tgf,
-    tntp,
-)
+from wyedelta.io.formats import adjacency, konect
 from wyedelta.io.tables.layout import Request, find_dialect
 from wyedelta.io.tables.text import Text
 
@@ -46,31 +27,43 @@ class Format(NamedTuple):
     named_weights: bool = False  # `weight` can pick a column or attribute
 
 
+def _lazy(name: str, **options: Any) -> Callable[..., Any]:
+    """A format's function. Its module loads on first use, since a run needs one of the twenty."""
+    module, function = f"{__package__}.{name}".rsplit(".", 1)
+    return lambda *arguments: getattr(import_module(module), function)(*arguments, **options)
+
+
 FORMATS = {
-    "edgelist": Format(".txt .edgelist .edges .el .konect", edge_list.read, edge_list.write, True),
-    "csv": Format(".csv", edge_list.read, partial(edge_list.write, delimiter=","), True),
-    "tsv": Format(".tsv .tab", edge_list.read, partial(edge_list.write, delimiter="\t"), True),
-    "networkx": Format("", networkx_list.read, None, True),
-    "adjacency": Format("", adjacency.read_list, adjacency.write_list),
-    "adjlist": Format(".adjlist", adjacency.read_list, adjacency.write_networkx_list),
-    "matrix": Format("", adjacency.read_matrix, adjacency.write_matrix),
-    "matrixmarket": Format(".mtx .mm", matrix_market.read, matrix_market.write),
-    "metis": Format(".graph .metis .mgraph .chaco", metis.read, metis.write),
-    "dimacs": Format(".gr .dimacs .max .col .clq", dimacs.read, dimacs.write),
-    "pace": Format("", dimacs.read, dimacs.write_pace),
-    "gml": Format(".gml", gml.read, gml.write, True),
-    "graphml": Format(".graphml .xml", graphml.read, graphml.write, True),
-    "pajek": Format(".net .paj", pajek.read, pajek.write),
-    "spice": Format(".cir .sp .spice .ckt", spice.read, spice.write),
-    "matpower": Format(".m", matpower.read),
-    "parquet": Format(".parquet .pq", parquet.read, parquet.write, True),
-    "tntp": Format(".tntp", tntp.read, None, True),
-    "tntp-zones": Format("", partial(tntp.read, split_zones=True), None, True),
-    "sif": Format(".sif", sif.read),
-    "gdf": Format(".gdf", gdf.read, None, True),
-    "tgf": Format(".tgf", tgf.read, None, True),
-    "numpy": Format(".npy .npz", arrays.read_numpy, None, True),
-    "matlab": Format(".mat", arrays.read_matlab, None, True),
+    "edgelist": Format(
+        ".txt .edgelist .edges .el .konect", _lazy("edge_list.read"), _lazy("edge_list.write"), True
+    ),
+    "csv": Format(".csv", _lazy("edge_list.read"), _lazy("edge_list.write", delimiter=","), True),
+    "tsv": Format(
+        ".tsv .tab", _lazy("edge_list.read"), _lazy("edge_list.write", delimiter="\t"), True
+    ),
+    "networkx": Format("", _lazy("networkx_list.read"), None, True),
+    "adjacency": Format("", _lazy("adjacency.read_list"), _lazy("adjacency.write_list")),
+    "adjlist": Format(
+        ".adjlist", _lazy("adjacency.read_list"), _lazy("adjacency.write_networkx_list")
+    ),
+    "matrix": Format("", _lazy("adjacency.read_matrix"), _lazy("adjacency.write_matrix")),
+    "matrixmarket": Format(".mtx .mm", _lazy("matrix_market.read"), _lazy("matrix_market.write")),
+    "metis": Format(".graph .metis .mgraph .chaco", _lazy("metis.read"), _lazy("metis.write")),
+    "dimacs": Format(".gr .dimacs .max .col .clq", _lazy("dimacs.read"), _lazy("dimacs.write")),
+    "pace": Format("", _lazy("dimacs.read"), _lazy("dimacs.write_pace")),
+    "gml": Format(".gml", _lazy("gml.read"), _lazy("gml.write"), True),
+    "graphml": Format(".graphml .xml", _lazy("graphml.read"), _lazy("graphml.write"), True),
+    "pajek": Format(".net .paj", _lazy("pajek.read"), _lazy("pajek.write")),
+    "spice": Format(".cir .sp .spice .ckt", _lazy("spice.read"), _lazy("spice.write")),
+    "matpower": Format(".m", _lazy("matpower.read")),
+    "parquet": Format(".parquet .pq", _lazy("parquet.read"), _lazy("parquet.write"), True),
+    "tntp": Format(".tntp", _lazy("tntp.read"), None, True),
+    "tntp-zones": Format("", _lazy("tntp.read", split_zones=True), None, True),
+    "sif": Format(".sif", _lazy("sif.read")),
+    "gdf": Format(".gdf", _lazy("gdf.read"), None, True),
+    "tgf": Format(".tgf", _lazy("tgf.read"), None, True),
+    "numpy": Format(".npy .npz", _lazy("arrays.read_numpy"), None, True),
+    "matlab": Format(".mat", _lazy("arrays.read_matlab"), None, True),
 }
 BINARY = {
     "parquet": rb"(?s)PAR1.*PAR1\Z",
@@ -119,6 +112,12 @@ def binary_format(raw: Text) -> str | None:
     return found or (by_name if by_name in BINARY and not plain else None)
 
 
+def declared_encoding(raw: Text) -> str | None:
+    """The code page that an XML document says it is in."""
+    found = re.match(rb"\s*<\?xml[^>]*encoding=.(?!(?i:utf|us-ascii))([\w-]+)", raw.data)
+    return found[1].decode() if found else None
+
+
 def recognise(text: Text, request: Request) -> str:
     """The format of a text file. A suffix decides, unless several kinds of file use it."""
     by_name, head = format_by_name(text.name), text.head()
@@ -135,7 +134,7 @@ def recognise(text: Text, request: Request) -> str:
         return by_name
     if by_name not in ("csv", "tsv") and re.search(_NETLIST, head, re.M):
         return "spice"
-    if tgf.is_tgf(text):
+    if re.search(r"\n#\r?\n[^#]", head) and _lazy("tgf.is_tgf")(text):
         return "tgf"
     if inner_name(text.name).endswith(".seq"):
         raise text.error(f"This is {_NOT_READ[TWO_ENTRIES]}.")
@@ -170,5 +169,5 @@ def _is_metis(text: Text, top: list[str]) -> bool:
     if len(top) > 1 and all(field.isdecimal() and len(field) < 11 for field in top):
         with suppress(FormatError):
             fits = int(top[1]) > 0 and text.data.count(b"\n") // 2 <= int(top[0]) <= len(text.data)
-            return fits and bool(metis.read(text, Request()))
+            return fits and bool(FORMATS["metis"].read(text, Request()))
     return False

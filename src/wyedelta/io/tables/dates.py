@@ -8,7 +8,7 @@ from contextlib import suppress
 from datetime import UTC, datetime
 from functools import cache
 
-_DAY_AND_CLOCK = re.compile(r"(.*?)(?:[t, ]+(\d\d?:[\d:.]+) ?([ap]m)?(?: ?utc|z)?)?")
+_CLOCK = re.compile(r"[t, ]+(\d\d?:[\d:.]+(?: ?[ap]m)?) ?(?:utc|z)?$")
 _DAYS = ("%Y %m %d", "%Y %b %d", "%d %b %Y", "%b %d %Y")
 
 
@@ -24,14 +24,20 @@ def seconds_of(fields: list[str]) -> list[float] | None:
         return math.nan
 
     def seconds(field: str, order: str) -> float:
-        with suppress(ValueError):
-            moment = datetime.fromisoformat(field)
-            return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
-        found = _DAY_AND_CLOCK.fullmatch(field.lower())
-        day, clock, half = found.groups("") if found else ("", "", "")
+        if field[:4].isdecimal() and "/" not in field:
+            with suppress(ValueError):
+                moment = datetime.fromisoformat(field)
+                return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+        found = _CLOCK.search(field := field.lower()[:100])
+        day = field[: found.start()] if found else field
+        midnight = parsed(day, "%d %m %Y" if "." in day else order, *_DAYS)
+        return midnight + since_midnight(found[1]) if found else midnight
+
+    @cache
+    def since_midnight(clock: str) -> float:
+        half = clock.endswith("m")
         parts = ["%I" if half else "%H", "%M", "%S", "%f"][: clock.count(":") + 1 + ("." in clock)]
-        time = parsed(f"1970 {clock}{half}", f"%Y {' '.join(parts)}{'%p' * bool(half)}")
-        return parsed(day, "%d %m %Y" if "." in day else order, *_DAYS) + (time if clock else 0)
+        return parsed(f"1970 {clock.replace(' ', '')}", f"%Y {' '.join(parts)}{'%p' * half}")
 
     day_first = [seconds(field, "%d %m %Y") for field in fields]
     if not any("/" in field[:3] or "-" in field[:3] for field in fields):

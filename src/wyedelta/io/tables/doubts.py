@@ -25,7 +25,7 @@ def doubtful_header(layout: Layout, listing: Listing) -> list[str]:
     if len(tails) < 3 or lines is None:
         return []
     if layout.header_line:
-        repeated = all(labels.find(name) >= 0 for name in layout.names)
+        repeated = isinstance(labels[0], str) and all(name in iter(labels) for name in layout.names)
         words = "The header comes again among the rows, and is read as an edge. Remove the repeats."
         return [words] if repeated else []
     u, v = labels[int(tails[0])], labels[int(heads[0])]

@@ -52,7 +52,7 @@ class Layout:
 
 def _has_hashtags(text: Text, delimiter: str) -> bool:
     """Whether a second column holds a label such as #tag, so that one may start a row too."""
-    if not re.search(rb"#[^\s#]", text.data):
+    if not re.search(rb"#[^\s#]", memoryview(text.data)[: text.data.rfind(b"#") + 2]):
         return False
     between = rb"\t " if delimiter == " " else re.escape(delimiter.encode())
     row = rb'(?m)^(?![#%%]\s)[^"\n%s]++[%s] *+#[^\s#]' % (between, between)
