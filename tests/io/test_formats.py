@@ -27,7 +27,7 @@ def test_a_case_may_hold_code_that_cannot_reach_its_tables(read):
     assert list(read(CASE + code, "a.m").edges()) == list(read(CASE, "b.m").edges())
 
 
-@pytest.mark.parametrize("name", sorted(SAMPLES.keys() - {"bare.gr", "a.sif", "nested.sp"}))
+@pytest.mark.parametrize("name", sorted(SAMPLES.keys() - {"bare.gr", "a.sif"}))
 def test_content_is_recognised_without_a_suffix(read, name):
     assert list(read(SAMPLES[name][0], "download").edges()) == SAMPLES[name][3]
 

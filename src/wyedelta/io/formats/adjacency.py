@@ -6,10 +6,8 @@ import re
 
 import numpy as np
 
-from wyedelta.graph import Graph, mirror
-from wyedelta.graph.arrays import EdgeArrays
+from wyedelta.graph import EdgeArrays, Graph, Labels, mirror, parallel_edges
 from wyedelta.graph.columns import end_columns
-from wyedelta.graph.labels import Labels
 from wyedelta.graph.listing import Listing
 from wyedelta.io.formats import writing
 from wyedelta.io.formats.reading import check_not_laplacian, named_arrays, stamp
@@ -193,7 +191,7 @@ def _rows(arcs: EdgeArrays, names: list[str]) -> list[list[str]]:
 
 def write_matrix(graph: Graph) -> bytes:
     """Names stand in the first row and column."""
-    if writing.has_parallel_edges(graph) or not graph.arrays.weights.all():
+    if parallel_edges(graph.arrays, graph.directed) or not graph.arrays.weights.all():
         raise writing.cannot_hold("A matrix", "parallel edges or weights of 0")
     if graph.n > _LARGEST_WRITTEN_MATRIX:
         raise writing.cannot_hold("A matrix", f"more than {_LARGEST_WRITTEN_MATRIX:,} vertices")

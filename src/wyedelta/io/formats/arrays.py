@@ -17,8 +17,7 @@ from typing import Any
 import numpy as np
 
 from wyedelta.errors import InputError, WyeDeltaError
-from wyedelta.graph.arrays import EdgeArrays
-from wyedelta.graph.labels import Labels
+from wyedelta.graph import EdgeArrays, Labels
 from wyedelta.graph.listing import Listing, Use
 from wyedelta.graph.sources.edge_index import from_edge_index
 from wyedelta.graph.sources.rows import from_numbers, from_tuples

@@ -4,12 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from wyedelta.graph import Graph
-from wyedelta.graph.arrays import EdgeArrays
-from wyedelta.graph.labels import Labels
+from wyedelta.graph import EdgeArrays, Graph, Labels, Meaning
 from wyedelta.graph.listing import Listing
 from wyedelta.graph.mirror import both_ways, is_mirrored
-from wyedelta.graph.weights import Meaning
 from wyedelta.io.formats import writing
 from wyedelta.io.formats.reading import declared_count, stamp, vertex_indices
 from wyedelta.io.tables.layout import Request

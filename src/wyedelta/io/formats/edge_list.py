@@ -7,9 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from wyedelta.graph import Graph
-from wyedelta.graph.arrays import EdgeArrays, Reals
-from wyedelta.graph.census import parallel_edges
+from wyedelta.graph import EdgeArrays, Graph, Reals, parallel_edges
 from wyedelta.graph.columns import end_columns, simplified
 from wyedelta.graph.listing import Listing, Use
 from wyedelta.graph.mirror import unmirrored_ends
@@ -107,7 +105,7 @@ def _looks_like_times(arrays: EdgeArrays) -> bool:
 
 def _apply_type_column(text: Text, layout: Layout, column: int, listing: Listing) -> None:
     """Gephi's column that calls each edge Directed or Undirected."""
-    table = text.table(layout.dialect, "." * column + "l", layout.first_line)
+    table = layout.scan(text, "." * column + "l")
     kinds = [str(kind).lower() for kind in table.distinct]
     if not {"directed", "undirected"} & set(kinds):
         return

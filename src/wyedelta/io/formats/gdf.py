@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from wyedelta.graph.arrays import EdgeArrays
+from wyedelta.graph import EdgeArrays
 from wyedelta.graph.columns import SAMPLE_ROWS, simplified
 from wyedelta.graph.listing import Listing
 from wyedelta.io.tables.edges import read_edges, roles_of, typed_labels

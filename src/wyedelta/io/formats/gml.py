@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from wyedelta.graph import Graph
+from wyedelta.graph import Graph, parallel_edges
 from wyedelta.graph.listing import Listing
 from wyedelta.io.formats import writing
 from wyedelta.io.formats.attributed import Records, escaped, listing_of, own_names, unescaped
@@ -102,7 +102,7 @@ def write(graph: Graph) -> bytes:
     """Plain ASCII, as the specification asks."""
     _, tails, heads, weights = graph.arrays
     lines = ["graph [", f'  comment "{stamp(graph)}"', f"  directed {graph.directed:d}"]
-    if writing.has_parallel_edges(graph):
+    if parallel_edges(graph.arrays, graph.directed):
         lines.append("  multigraph 1")
     for index, label in enumerate(writing.label_texts(graph, "GML")):
         name = escaped(label.replace("&", "&amp;").replace('"', "&quot;"), "[^ -~]")

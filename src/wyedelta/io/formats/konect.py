@@ -6,8 +6,7 @@ import re
 
 import numpy as np
 
-from wyedelta.graph.arrays import EdgeArrays
-from wyedelta.graph.labels import Labels
+from wyedelta.graph import EdgeArrays, Labels
 from wyedelta.graph.listing import Listing
 from wyedelta.graph.mirror import pair_codes, select
 from wyedelta.io.formats.reading import declared_count
@@ -61,7 +60,7 @@ def apply_header(text: Text, layout: Layout, header: re.Match[str], listing: Lis
 
 def _keep_survivors(text: Text, layout: Layout, listing: Listing) -> None:
     """The third column adds an edge with +1 and removes one with -1."""
-    table = text.table(layout.dialect, "..n", layout.first_line)
+    table = layout.scan(text, "..n")
     signs = np.where(table.widths < 3, 1, table.numbers[0])
     text.refuse(np.abs(signs) != 1, table.lines, "neither adds (+1) nor removes (-1) an edge.")
     if not (removals := int((signs < 0).sum())):

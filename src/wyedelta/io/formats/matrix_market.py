@@ -6,9 +6,7 @@ import re
 
 import numpy as np
 
-from wyedelta.graph import Graph, mirror
-from wyedelta.graph.arrays import EdgeArrays
-from wyedelta.graph.labels import Labels
+from wyedelta.graph import EdgeArrays, Graph, Labels, mirror, parallel_edges
 from wyedelta.graph.listing import Listing
 from wyedelta.io.formats import writing
 from wyedelta.io.formats.reading import check_not_laplacian, declared_count, stamp, vertex_indices
@@ -89,7 +87,7 @@ def read(text: Text, request: Request) -> Listing:
 def write(graph: Graph) -> bytes:
     """Readers add up repeated entries, so parallel edges do not fit."""
     _, rows, columns, weights = writing.numbered(graph, "MatrixMarket")
-    if writing.has_parallel_edges(graph):
+    if parallel_edges(graph.arrays, graph.directed):
         raise writing.cannot_hold("MatrixMarket", "parallel edges")
     if not graph.directed:
         rows, columns = np.maximum(rows, columns), np.minimum(rows, columns)

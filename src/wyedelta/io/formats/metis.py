@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from wyedelta.graph import Graph
-from wyedelta.graph.arrays import EdgeArrays
-from wyedelta.graph.labels import Labels
+from wyedelta.graph import EdgeArrays, Graph, Labels
 from wyedelta.graph.listing import Listing
 from wyedelta.graph.mirror import both_ways, select, unmatched_arc
 from wyedelta.io.formats import writing

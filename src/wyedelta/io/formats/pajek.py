@@ -6,9 +6,7 @@ import re
 
 import numpy as np
 
-from wyedelta.graph import Graph
-from wyedelta.graph.arrays import EdgeArrays, Integers, Reals
-from wyedelta.graph.labels import Labels
+from wyedelta.graph import EdgeArrays, Graph, Integers, Labels, Reals
 from wyedelta.graph.listing import Listing
 from wyedelta.io.formats import writing
 from wyedelta.io.formats.attributed import escaped, unescaped

@@ -7,8 +7,7 @@ import re
 import numpy as np
 
 from wyedelta.errors import TooLargeError
-from wyedelta.graph import Graph
-from wyedelta.graph.arrays import EdgeArrays, Indices, Integers, Reals
+from wyedelta.graph import EdgeArrays, Graph, Indices, Integers, Reals
 from wyedelta.graph.listing import Listing
 from wyedelta.graph.sources.scipy import is_laplacian, laplacian_advice
 from wyedelta.graph.weights import MEANINGS

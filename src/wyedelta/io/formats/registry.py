@@ -79,14 +79,17 @@ _SIGNATURES = {
     "pace": _C_COMMENTS + r"p[ \t]+(?:tw|td|tdp|ds|cep|tww|ocr)[ \t]+\d+[ \t]+\d",
     "dimacs": _C_COMMENTS
     + r"p[ \t]+(?:aux[ \t]+sp|(?:sp|max|cut|min|edges?|col|cnf|mat|asn)[ \t]+\d+[ \t]+\d)",
-    "pajek": r"(?i)^[ \t]*\*vertices[ \t]+\d+(?:[ \t]+\d+)?[ \t\r]*$",
+    "pajek": r"\n[ \t]*\*(?i:vertices)[ \t]+\d+(?:[ \t]+\d+)?[ \t\r]*$",
     "gml": _COMMENTS + r"(?:(?:Creator|Version|creator)\s[^\n]*\n\s*)*graph\s*\[",
-    "matpower": r"^[ \t]*mpc\.(?:version|baseMVA|bus)[ \t]*=",
-    "tntp": r"(?i)^[ \t]*<(?:NUMBER OF (?:ZONES|NODES|LINKS)|END OF METADATA)>",
+    "matpower": r"\n[ \t]*mpc\.(?:version|baseMVA|bus)[ \t]*=",
+    "tntp": r"\n[ \t]*<(?i:NUMBER OF (?:ZONES|NODES|LINKS)|END OF METADATA)>",
     "gdf": _COMMENTS + r'(?i:"?(?:node|edge)def>)',
     "networkx": _COMMENTS + r"\S[^\n]*? \{(?:'[^\n]*)?\}\r?$",
 }
-_NETLIST = r"(?i)^\.end[ \t\r]*$|\A\*[^\n]*\n(?:[^\n]*\n){0,50}?R\w* +\S+ +\S+ +\d"
+_NETLIST = (
+    r"\n\.(?i:end[ \t\r]*$|subckt )",
+    r"\A\n\*[^\n]*\n(?:[^\n]*\n){0,50}?[Rr]\w* +\S+ +\S+ +\d",
+)
 TWO_ENTRIES = _COMMENTS + r'"?[-+=?]"?[ \t,;][^\n]*\n\s*"?[-+=?]"?[\s,;]'
 _NOT_READ = {
     TWO_ENTRIES: "a log of updates, not a graph. Read it with read_log, or give it to replay",
@@ -127,12 +130,13 @@ def recognise(text: Text, request: Request) -> str:
     if by_name is None and head.startswith("# wyedelta:"):
         return "edgelist"
     own = by_name in _TABLES and re.match(r"# wyedelta:|source[,\t]target\b", head)
+    lines = "\n" + head  # A search is quick if its pattern starts with a character.
     for name, signature in _SIGNATURES.items():
-        if not own and re.search(signature, head, re.M):
+        if not own and re.search(signature, lines, re.M):
             return name
     if by_name in ("dimacs", "metis") or (by_name and own):
         return by_name
-    if by_name not in ("csv", "tsv") and re.search(_NETLIST, head, re.M):
+    if by_name not in ("csv", "tsv") and any(re.search(sign, lines, re.M) for sign in _NETLIST):
         return "spice"
     if re.search(r"\n#\r?\n[^#]", head) and _lazy("tgf.is_tgf")(text):
         return "tgf"

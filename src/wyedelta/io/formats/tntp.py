@@ -7,9 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from wyedelta.graph.arrays import EdgeArrays
+from wyedelta.graph import EdgeArrays, Labels
 from wyedelta.graph.columns import SAMPLE_ROWS, simplified
-from wyedelta.graph.labels import Labels
 from wyedelta.graph.listing import Listing
 from wyedelta.graph.mirror import pair_codes
 from wyedelta.io.formats.reading import declared_count

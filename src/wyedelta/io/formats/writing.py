@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 
 from wyedelta.errors import FormatError
-from wyedelta.graph import Graph
-from wyedelta.graph.arrays import EdgeArrays, Indices, Reals
-from wyedelta.graph.census import isolated_vertices, parallel_edges
+from wyedelta.graph import EdgeArrays, Graph, Indices, Reals
+from wyedelta.graph.census import isolated_vertices
 from wyedelta.io.tables.cells import guarded, quoted
 
 
@@ -66,11 +65,6 @@ def refuse_isolated(graph: Graph, format_name: str) -> None:
     if len(isolated := isolated_vertices(graph.arrays)):
         label = graph.arrays.labels[int(isolated[0])]
         raise cannot_hold(format_name, f"vertex {label!r}, which has no edge")
-
-
-def has_parallel_edges(graph: Graph) -> bool:
-    """Whether two edges join the same vertices."""
-    return parallel_edges(graph.arrays, graph.directed) > 0
 
 
 def is_weighted(graph: Graph) -> bool:

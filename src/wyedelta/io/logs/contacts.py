@@ -12,8 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wyedelta.errors import InputError
-from wyedelta.graph import columns
-from wyedelta.graph.arrays import EdgeArrays, Integers, Reals
+from wyedelta.graph import EdgeArrays, Integers, Reals, columns
 from wyedelta.graph.columns import Column
 from wyedelta.graph.listing import Listing
 from wyedelta.graph.log import DELETE, INSERT, SET_WEIGHT, Columns

@@ -7,9 +7,8 @@ import re
 import numpy as np
 
 from wyedelta.errors import InputError
-from wyedelta.graph.arrays import Integers
+from wyedelta.graph import Integers, Labels
 from wyedelta.graph.columns import SAMPLE_ROWS, end_columns, resolve, simplified
-from wyedelta.graph.labels import Labels
 from wyedelta.graph.log import (
     ASK_PAIR,
     ASK_WHOLE,

@@ -10,8 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wyedelta.errors import InputError
-from wyedelta.graph import Log
-from wyedelta.graph.arrays import Integers, Reals
+from wyedelta.graph import Integers, Log, Reals
 from wyedelta.graph.labels import Label, Labels
 from wyedelta.graph.log import (
     ASK_PAIR,

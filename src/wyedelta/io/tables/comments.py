@@ -6,8 +6,8 @@ import re
 from collections.abc import Callable
 from itertools import islice
 
+from wyedelta.graph import Labels
 from wyedelta.graph.columns import end_columns
-from wyedelta.graph.labels import Labels
 from wyedelta.io.tables.layout import Layout
 from wyedelta.io.tables.numbers import is_number
 from wyedelta.io.tables.text import Dialect, Text

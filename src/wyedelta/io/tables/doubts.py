@@ -8,8 +8,7 @@ from itertools import islice
 
 import numpy as np
 
-from wyedelta.graph.arrays import Integers
-from wyedelta.graph.labels import Labels
+from wyedelta.graph import Integers, Labels
 from wyedelta.graph.listing import Listing
 from wyedelta.io.tables.layout import Layout
 

@@ -7,7 +7,7 @@ import re
 import numpy as np
 
 from wyedelta.errors import InputError
-from wyedelta.graph.arrays import EdgeArrays, Indices, Integers
+from wyedelta.graph import EdgeArrays, Indices, Integers
 from wyedelta.graph.columns import Roles, resolve
 from wyedelta.graph.labels import PLAIN_INTEGER, Labels
 from wyedelta.graph.listing import Listing
@@ -40,7 +40,7 @@ def read_edges(
     ends, weight = roles.ends, roles.weight
     column_to_role = {ends[0]: "l", ends[1]: "l"} | ({} if weight is None else {weight: "n"})
     letters = "".join(column_to_role.get(i, ".") for i in range(max(column_to_role) + 1))
-    table = text.table(layout.dialect, letters, layout.first_line)
+    table = layout.scan(text, letters)
     labels, ordered = scanned_labels(table, layout.dialect)
     tails, heads = ordered if ends[0] < ends[1] else ordered[::-1]
     lines, widths = table.lines, table.widths
@@ -69,7 +69,7 @@ def read_edges(
     listing = Listing(EdgeArrays(labels, tails, heads, weights), "either edges", lines)
     listing.doubts += doubtful_labels(labels, table.distinct)
     if roles.key is not None:
-        keys = text.table(layout.dialect, "." * roles.key + "l", layout.first_line)
+        keys = layout.scan(text, "." * roles.key + "l")
         listing.keys = np.array([*typed_labels(keys.distinct), None], object)[keys.labels[0]]
     return roles.describe(listing)
 

@@ -10,10 +10,10 @@ from itertools import pairwise, zip_longest
 from typing import Literal
 
 from wyedelta.errors import InputError
+from wyedelta.graph import Meaning
 from wyedelta.graph.columns import SAMPLE_ROWS, Column, are_twins, end_columns
-from wyedelta.graph.weights import Meaning
 from wyedelta.io.tables.numbers import is_number
-from wyedelta.io.tables.text import Dialect, Text
+from wyedelta.io.tables.text import Dialect, Scan, Text
 
 MOST_TITLE_ROWS = 12
 _TWO_NUMBERS = re.compile(r"\s*-?[\d.]+(e[-+]\d+)?[ \t]+-?[\d.]+(e[-+]\d+)?(\s|$)")
@@ -41,6 +41,10 @@ class Layout:
     header_line: int | None
     first_line: int
     sample: list[list[str]]
+
+    def scan(self, text: Text, roles: str) -> Scan:
+        """All rows of data. See `Text.table`."""
+        return text.table(self.dialect, roles, self.first_line)
 
     def columns(self, least: int = 2) -> list[Column]:
         """For the resolver. Without a header, there are at least `least`."""

@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from wyedelta.errors import InputError
-from wyedelta.graph.arrays import Reals
+from wyedelta.graph import Reals
 from wyedelta.io.tables.text import Dialect, Text
 
 _NUMBER = re.compile(r"[-+−]?(?:[.,]?[0-9]+(?:[.,'’ \xa0\u202f][0-9]+)*\.?)(?:[eE][-+]?[0-9]+)?")
@@ -44,10 +44,17 @@ def number_column(
     """A column's values, NaN where it has none. `plain` is what the native scanner made of it."""
     if decimal in (None, ".") and not np.isnan(plain).any():
         return plain
-    table = text.table(dialect, "." * column + "l", line)
-    fields, codes = [str(field) for field in table.distinct], table.labels[0]
+    return np.asarray(spelt_numbers(text, dialect, "." * column + "n", line, decimal)[0])
+
+
+def spelt_numbers(
+    text: Text, dialect: Dialect, roles: str, line: int, decimal: str | None
+) -> Reals:
+    """The columns whose role is "n", in any spelling of numbers, but with one decimal mark."""
+    table = text.table(dialect, roles.replace("n", "l"), line)
+    fields, codes = [*map(str, table.distinct)], np.array(table.labels, np.int32, ndmin=2)
     values = field_values(
-        text, dialect, fields, lambda i: int(table.lines[(codes == i).argmax()]), decimal
+        text, dialect, fields, lambda i: int(table.lines[(codes == i).any(0).argmax()]), decimal
     )
     return np.append(values, np.nan)[codes]
 

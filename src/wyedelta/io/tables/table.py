@@ -8,10 +8,10 @@ from functools import cached_property
 import numpy as np
 
 from wyedelta.errors import FormatError
-from wyedelta.graph.arrays import Indices, Integers, Reals
+from wyedelta.graph import Indices, Integers, Reals
 from wyedelta.graph.columns import simplified
 from wyedelta.io.tables.layout import MOST_TITLE_ROWS, Layout, Request, find_dialect, find_layout
-from wyedelta.io.tables.numbers import field_values, number_column
+from wyedelta.io.tables.numbers import spelt_numbers
 from wyedelta.io.tables.text import PathLike, Scan, Text, decoded, read_file
 
 
@@ -54,25 +54,13 @@ class Table:
         Thousands may be grouped, and decimals may have a comma. The columns of one call share
         their decimal mark, and `FormatError` is raised if nothing shows which it is.
         """
-        if not isinstance(columns, Sequence):
-            plain = self._scan("." * columns + "n").numbers[0]
-            dialect, line = self._layout.dialect, self._layout.first_line
-            return number_column(self._text, dialect, columns, line, self._decimal, plain)
         wanted, order = np.unique(np.array(columns, int), return_inverse=True)
-        roles = "".join(np.where(np.bincount(wanted), "n", "."))
+        roles = "".join(np.where(np.bincount(wanted.ravel()), "n", "."))
         values = np.reshape(self._scan(roles).numbers, (len(wanted), len(self)))
         if self._decimal not in (None, ".") or np.isnan(values).any():
-            scan = self._scan(roles.replace("n", "l"))
-            codes = np.reshape(scan.labels, values.shape).astype(int)
-            distinct = field_values(
-                self._text,
-                self._layout.dialect,
-                [*map(str, scan.distinct)],
-                lambda i: int(scan.lines[(codes == i).any(axis=0).argmax()]),
-                self._decimal,
-            )
-            values = np.append(distinct, np.nan)[codes]
-        return values[order].T
+            dialect, line = self._layout.dialect, self._layout.first_line
+            values = spelt_numbers(self._text, dialect, roles, line, self._decimal)
+        return values[order.reshape(np.shape(columns))].T
 
     def error(self, message: str, line: int | None = None) -> FormatError:
         """An error that names the file, and the line if there is one."""
@@ -87,7 +75,7 @@ class Table:
         return self._scan("")
 
     def _scan(self, roles: str) -> Scan:
-        return self._text.table(self._layout.dialect, roles, self._layout.first_line)
+        return self._layout.scan(self._text, roles)
 
     def __len__(self) -> int:
         return len(self.lines)

@@ -11,12 +11,11 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-from charset_normalizer import from_bytes
 from numpy.typing import NDArray
 
 from wyedelta import _native
 from wyedelta.errors import FormatError, InputTypeError, TooLargeError
-from wyedelta.graph.arrays import Indices, Integers, Reals
+from wyedelta.graph import Indices, Integers, Reals
 from wyedelta.io.atomic import explaining_os_errors
 from wyedelta.io.compression import unpacked
 from wyedelta.support.words import warn
@@ -178,6 +177,8 @@ def decoded(raw: Text, encoding: str | None = None, tell: Callable[[str], None] 
                 f"This is not text in {encoding} ({error}). If it is text, {settle}"
             ) from None
     else:
+        from charset_normalizer import from_bytes
+
         found = from_bytes(data, **(_WIDE if b"\0" in data else _NARROW)).best()
         data = (
             b"\0" if found is None else data if found.encoding == "utf_8" else str(found).encode()

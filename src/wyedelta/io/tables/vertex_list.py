@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 
 from wyedelta.errors import UnknownVertexError
+from wyedelta.graph import Labels
 from wyedelta.graph.columns import simplified
-from wyedelta.graph.labels import Labels
 from wyedelta.io.tables.layout import find_dialect
 from wyedelta.io.tables.text import Dialect, PathLike, Text, decoded, read_file
 
