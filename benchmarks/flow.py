@@ -1,4 +1,9 @@
-"""Flows between random pairs, beside SciPy's `maximum_flow`, which needs whole capacities."""
+"""Flows between random pairs, beside SciPy's `maximum_flow`, which needs whole capacities.
+
+Cut trees race igraph's `gomory_hu_tree`.
+"""
+
+from statistics import median
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -81,3 +86,46 @@ def bench_tree():
     seconds, _ = timed(lambda: [oracle.insert(*row) for row in rows])
     remark("Tree insertion between random vertices", duration(seconds / len(rows)))
     compare("after 1,000 insertions")
+
+
+def weighted_graph(name):
+    edges = standard(name)
+    return wd.Graph(np.column_stack([edges, log_uniform(np.random.default_rng(1), len(edges))]))
+
+
+def cut_tree_of(graph):
+    """The median seconds of a set-up and a tree, and the tree's weights, which are unique."""
+    runs = [timed(lambda: wd.FlowOracle(graph).cut_tree()) for _ in range(3)]
+    return median(seconds for seconds, _ in runs), np.sort(runs[0][1].arrays.weights)
+
+
+def race_cut_tree(title, graph):
+    import igraph
+
+    _, tails, heads, weights = graph.arrays
+    peer, capacities = igraph.Graph(graph.n, np.c_[tails, heads].tolist()), weights.tolist()
+    seconds, values = cut_tree_of(graph)
+    peer_seconds, tree = timed(lambda: peer.gomory_hu_tree(capacities))
+    error = relative_error(values, np.sort(tree.es["flow"]))
+    report(f"Cut tree, {title}", seconds, "igraph `gomory_hu_tree`", peer_seconds, error)
+
+
+def bench_cut_tree():
+    race_cut_tree("CA-GrQc, weighted", weighted_graph("GrQc"))
+    race_cut_tree("case2869pegase, weighted", weighted_graph("power/case2869pegase.m"))
+
+
+def bench_large_cut_trees():
+    graphs = {name: wd.Graph(standard(name)) for name in ("NY", "Enron")}
+    for title, graph in (graphs | {"grid200, weighted": weighted_graph("grid200")}).items():
+        rng, oracle = np.random.default_rng(2), wd.FlowOracle(graph)
+        remark(f"Cut tree, {title}", duration(timed(oracle.cut_tree)[0]))
+        ends = random_pairs(rng, graph.n, 1000)
+        capacities = rng.choice(graph.arrays.weights, 1000)
+        oracle.apply(("+", *row) for row in zip(*ends, capacities, strict=True))
+        sources, targets = random_pairs(rng, graph.n, 500)
+        values = oracle.query_many(sources, targets)
+        expected = wd.FlowOracle(oracle.graph()).query_many(sources[:30], targets[:30])
+        assert relative_error(values[:30], expected) == 0
+        share = 1 - oracle._engine.flows_run / len(values)
+        remark(f"Pairs without a flow after 1,000 insertions, {title}", f"{share:.1%}")

@@ -1,4 +1,5 @@
 // Exact flows, the flow tree and its lower bounds.
+#include <nanobind/stl/optional.h>
 #include <nanobind/stl/shared_ptr.h>
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
@@ -33,7 +34,28 @@ std::vector<EdgeId> edges_across(const Engine& engine, InArray<Vertex> side, boo
   return ids;
 }
 
+// The capacity that leaves a set, unless its vertices have more than `most_arcs` arcs together.
+std::optional<double> capacity_leaving(const Engine& engine, InArray<Vertex> vertices,
+                                       std::size_t most_arcs) {
+  const DynamicGraph& graph = engine.graph();
+  std::vector<bool> inside(graph.n());
+  std::vector<Vertex> distinct;
+  std::size_t arcs = 0;
+  for (const Vertex v : below(vertices, graph.n())) {
+    if (inside[v]) continue;
+    inside[v] = true;
+    distinct.push_back(v);
+    if ((arcs += graph.arcs(v).size()) > most_arcs) return {};
+  }
+  double total = 0;
+  for (const Vertex v : distinct) {
+    for (const Arc arc : graph.arcs(v)) total += inside[arc.to] ? 0 : graph.edge(arc.slot).weight;
+  }
+  return total;
+}
+
 void bind_exact(nb::module_& m) {
+  m.def("capacity_leaving", capacity_leaving);
   m.def("edges_across", edges_across);
   nb::class_<MaxFlowEngine, Engine>(m, "MaxFlowEngine")
       .def("__init__", [](MaxFlowEngine* self,

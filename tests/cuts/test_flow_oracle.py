@@ -72,7 +72,10 @@ def test_the_tree_never_underestimates_and_bounds_hold(family, n, seed, weight, 
         assert (s in near, t in far) == (True, True)
         assert leaving_capacity(graph, near) <= estimate * ROUNDING
         chosen = rng.sample(graph.vertices, rng.randrange(graph.n + 1))
-        assert leaving_capacity(graph, chosen) <= oracle.cut_capacity(chosen) * ROUNDING
+        leaving = leaving_capacity(graph, chosen)
+        assert oracle.cut_capacity(chosen) == pytest.approx(leaving, rel=1e-12)
+        estimate = oracle._tree("cut_capacity").cut_capacity(oracle._indices(chosen))
+        assert leaving <= estimate * ROUNDING
         assert oracle.cut_capacity(graph.vertices) == oracle.cut_capacity([]) == 0
 
 
@@ -250,3 +253,9 @@ def test_many_parallel_edges_are_summed_without_drift(directed):
         if step % 40 == 0:
             expected = flow_values(model.graph(), [0, 3], [1, 0])
             assert oracle.query_many([0, 3], [1, 0]) == pytest.approx(expected, rel=1e-12)
+
+
+def test_the_tree_estimates_the_cut_of_a_set_with_many_edges():
+    oracle = wd.FlowOracle(wd.Graph([(0, v) for v in range(1, 300)]), "tree")
+    assert oracle.cut_capacity([0]) == 299
+    assert oracle.cut_capacity([0, 1]) >= 298

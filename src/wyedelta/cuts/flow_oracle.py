@@ -34,6 +34,7 @@ from wyedelta.support.progress import Progress, takes_progress
 Cut: TypeAlias = tuple[set[Any], set[Any]]
 Demands: TypeAlias = Mapping[tuple[Any, Any], float] | Iterable[tuple[Any, Any, float]]
 
+_MOST_ARCS = 128  # for each vertex of a set; so many take about as long as its walk up the tree
 EXACT_RULES = Rules(directed=True, largest=LARGEST_CAPACITY)
 _TREE_RULES = Rules(
     deletions=False,
@@ -150,13 +151,15 @@ class FlowOracle(PairStructure[_native.MaxFlowEngine | TreeEngine]):
     def cut_capacity(self, vertices: Iterable[Label]) -> float:
         """The capacity of the edges that leave a set of vertices.
 
-        Method "exact" adds up the edges. Method "tree" gives an estimate that is never too low, in
-        time near the size of the set, however many edges it has.
+        Method "exact" adds up the edges. So does "tree", if the set has at most 128 of them for
+        each vertex. Otherwise it gives an estimate that is never too low, so that the time stays
+        near the size of the set.
         """
         with self._explaining():
             inside = self._indices(vertices)
             if isinstance(self._engine, TreeEngine):
-                return self._tree("cut_capacity").cut_capacity(inside)
+                exact = _native.capacity_leaving(self._engine, inside, _MOST_ARCS * len(inside))
+                return self._tree("cut_capacity").cut_capacity(inside) if exact is None else exact
             return self._engine.cut_capacity(inside)
 
     def tree(self) -> Graph:
