@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from wyedelta.cuts.min_cut import MinCut as MinCut
     from wyedelta.cuts.streaming_min_cut import StreamingMinCut as StreamingMinCut
     from wyedelta.electrical.batch_solver import BatchSolver as BatchSolver
+    from wyedelta.electrical.dense_kron import kron_reduce_dense as kron_reduce_dense
     from wyedelta.electrical.kron import KronReduction as KronReduction
     from wyedelta.electrical.kron import kron_reduce as kron_reduce
     from wyedelta.electrical.laplacian_solver import LaplacianSolver as LaplacianSolver
@@ -80,6 +81,7 @@ else:
         "electrical.schur_complement": ("SchurComplement",),
         "electrical.laplacian_solver": ("LaplacianSolver",),
         "electrical.batch_solver": ("BatchSolver",),
+        "electrical.dense_kron": ("kron_reduce_dense",),
         "electrical.kron": ("kron_reduce", "KronReduction"),
         "metric": ("DistanceOracle",),
         "cuts.cactus": ("Cactus",),

@@ -5,24 +5,36 @@ from __future__ import annotations
 import copy
 import math
 import os
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from wyedelta import _native
 from wyedelta.applications.landscape.circuit import Circuit, flattened, representatives
 from wyedelta.applications.landscape.features import Features, is_features
-from wyedelta.applications.landscape.frames import framed
+from wyedelta.applications.landscape.frames import Frame, framed
 from wyedelta.applications.landscape.habitat import Difference, Habitat, as_array
 from wyedelta.errors import InputError, TooLargeError, WeightError
-from wyedelta.graph import Integers, Reals
+from wyedelta.graph import Indices, Integers, Reals
 from wyedelta.io import NODATA, Georeference, Raster, read_raster
-from wyedelta.support import check_choice
+from wyedelta.support import check_choice, check_memory
 
+Box: TypeAlias = tuple[slice, slice]
 _KINDS = ("resistance", "conductance")
 _SIDES, _CORNERS = [(0, 1), (1, 0)], [(1, 1), (1, -1)]
 _SMALLEST, _LARGEST = 1e-50, 1e50  # so that sums and products stay within the solver's range
+_BYTES_PER_NODE = {2: 750, 4: 1150}  # by the steps: the peak while a factor is built
+
+
+class Direction(NamedTuple):
+    """The pairs of cells that are one step apart, and which of them have an edge."""
+
+    step: tuple[int, int]
+    here: Box
+    there: Box
+    joined: np.ndarray
+    conductances: Reals
 
 
 class Landscape(Habitat):
@@ -102,6 +114,11 @@ class Landscape(Habitat):
             f"{2 * len(self._steps)} neighbours, mean {self._average}>"
         )
 
+    @property
+    def _grid(self) -> Reals:
+        """The conductances in rows and columns."""
+        return self._conductances.reshape(self.shape)
+
     def _as_conductances(self, values: Reals, cells: Sequence[int] | Integers) -> Reals:
         resistive = self._values_are == "resistance"
         barrier = np.isnan(values) | (values == NODATA) | (values == (np.inf if resistive else 0))
@@ -132,6 +149,14 @@ class Landscape(Habitat):
         if (bad := ~(numbers < 2**53) | (numbers != np.rint(numbers))).any():
             raise InputError(f"The {what} hold {numbers[bad][0]:g}. Use whole numbers as ids.")
         return dict(zip(map(int, numbers), np.split(cells, starts[1:]), strict=False))
+
+    def _marked(self, values: Any, what: str) -> np.ndarray:
+        """Where a layer is positive, or some features lie."""
+        if not is_features(values):
+            return self._layer(values, what) > 0
+        marked = np.zeros(self.shape, bool)
+        marked.flat[np.concatenate(Features(values, self._frame).cells())] = True
+        return marked
 
     def _regions(self, focal: Any) -> dict[Any, Integers]:
         if isinstance(focal, Mapping):
@@ -164,7 +189,45 @@ class Landscape(Habitat):
             return total / (2 * math.hypot(*step))
         return 2 / math.hypot(*step) * first * second / np.maximum(total, _SMALLEST)
 
+    def _slope(self, own: Reals, other: Reals, step: tuple[int, int]) -> Reals | float:
+        """The derivative of `_between` by the first cell's conductance."""
+        if self._average == "conductance":
+            return 1 / (2 * math.hypot(*step))
+        return 2 / math.hypot(*step) * (other / np.maximum(own + other, _SMALLEST)) ** 2
+
+    def _factor_bytes(self) -> int:
+        return _BYTES_PER_NODE[len(self._steps)] * int(np.count_nonzero(self._conductances))
+
     def _circuit(self, merged: Sequence[Integers] = ()) -> Circuit:
+        check_memory(
+            self._factor_bytes() * 0.8,
+            "Factoring {:,} × {:,} cells at once".format(*self.shape),
+            "Use a coarser raster. Only resistances and currents between focal nodes go by tiles.",
+        )
+        return self._wired(*self._nodes(merged))
+
+    def _outline(self, merged: Sequence[Integers], regions: Sequence[Integers]) -> Circuit:
+        nodes, n = self._nodes(merged)
+        focal = flattened(regions)[0]
+        near = nodes[np.concatenate([focal, *(other for _, other, _ in self._around(focal))])]
+        is_near = np.zeros(n + 1, bool)
+        is_near[near[near >= 0]] = True
+        values, parts = self._conductances, []
+        for own, other, step in self._around(np.flatnonzero(is_near[nodes])):
+            between, tails, heads = (
+                self._between(values[own], values[other], step),
+                nodes[own],
+                nodes[other],
+            )
+            kept = (
+                (heads >= 0) & (tails != heads) & (between > 0) & ((own < other) | ~is_near[heads])
+            )
+            parts.append((tails[kept], heads[kept], between[kept]))
+        tails, heads, between = map(np.concatenate, zip(*parts, strict=True))
+        return Circuit(n, tails, heads, between, nodes)
+
+    def _nodes(self, merged: Sequence[Integers]) -> tuple[Indices, int]:
+        """Each cell's node or -1, and how many nodes there are."""
         members, sets = flattened(merged)
         first_cells = representatives(
             len(self._conductances),
@@ -175,21 +238,51 @@ class Landscape(Habitat):
         is_node = np.zeros(len(first_cells), bool)
         is_node[first_cells[self._conductances > 0]] = True
         nodes = np.where(is_node, np.cumsum(is_node, dtype=np.int32) - 1, np.int32(-1))[first_cells]
-        grid, values = nodes.reshape(self.shape), self._conductances.reshape(self.shape)
+        return nodes, int(is_node.sum())
+
+    def _neighbours(self) -> Iterator[tuple[tuple[int, int], Box, Box]]:
+        """Each step, the cells that have a neighbour there, and those neighbours."""
         height, width = self.shape
-        parts = []
         for down, across in self._steps:
             left, right = max(-across, 0), max(across, 0)
-            here = np.s_[: height - down, left : width - right]
-            there = np.s_[down:, right : width - left]
+            here = slice(height - down), slice(left, width - right)
+            yield (down, across), here, (slice(down, None), slice(right, width - left))
+
+    def _directions(
+        self, nodes: Indices, borrowed: tuple[bool, bool] = (False, False)
+    ) -> Iterator[Direction]:
+        """The edges in their order. `borrowed` leaves out those along the top and the left side."""
+        grid, values = nodes.reshape(self.shape), self._grid
+        for (down, across), here, there in self._neighbours():
             tails, heads = grid[here], grid[there]
             between = self._between(values[here], values[there], (down, across))
-            kept = (tails >= 0) & (heads >= 0) & (tails != heads) & (between > 0)
-            parts.append((tails[kept], heads[kept], between[kept]))
-        n = int(is_node.sum())
-        order = _native.raster_order(nodes, width, n, len(self._steps) > 2)
+            joined = (tails >= 0) & (heads >= 0) & (tails != heads) & (between > 0)
+            joined[: int(borrowed[0] and not down)] = False
+            joined[:, : int(borrowed[1] and not across)] = False
+            yield Direction((down, across), here, there, joined, between)
+
+    def _wired(
+        self, nodes: Indices, n: int, borrowed: tuple[bool, bool] = (False, False)
+    ) -> Circuit:
+        grid = nodes.reshape(self.shape)
+        parts = [
+            (grid[here][joined], grid[there][joined], between[joined])
+            for _, here, there, joined, between in self._directions(nodes, borrowed)
+        ]
+        order = _native.raster_order(nodes, self.shape[1], n, len(self._steps) > 2)
         tails, heads, between = map(np.concatenate, zip(*parts, strict=True))
         return Circuit(n, tails, heads, between, nodes, order)
+
+    def _cropped(self, box: Box) -> Landscape:
+        """A box of the cells, without polygons."""
+        part, values = copy.copy(self), self._grid[box]
+        part.shape, part._conductances, part._frame = (
+            values.shape,
+            values.ravel(),
+            Frame(values.shape),
+        )
+        part._polygon_cells, part._cell_to_polygon = flattened([])
+        return part
 
     def _around(self, cells: Integers) -> list[tuple[Integers, Integers, tuple[int, int]]]:
         """For each direction: the cells that have a neighbour there, and those neighbours."""
@@ -202,19 +295,28 @@ class Landscape(Habitat):
             found.append((own, own + down * self.shape[1] + across, (down, across)))
         return found
 
-    def _merges_plainly(self, regions: Sequence[Integers]) -> bool:
+    def _merges_apart(self, regions: Sequence[Integers]) -> bool:
         for region in regions:
             barriers = region[self._conductances[region] == 0]
             if len(region) == 1 or not len(barriers):
                 continue
-            beside = np.concatenate([cells for _, cells, _ in self._around(barriers)])
-            gains_edges = self._conductances[np.setdiff1d(beside, region)].any()
-            if gains_edges and self._average == "conductance":
-                return False
             shared = [self._polygon_cells, *(other for other in regions if other is not region)]
             if np.isin(barriers, np.concatenate(shared)).any():
                 return False
         return True
+
+    def _gained_edges(self, region: Integers) -> tuple[Integers, Reals]:
+        values = self._conductances
+        barriers = region[values[region] == 0]
+        if len(barriers) in (0, len(region)):
+            return super()._gained_edges(region)
+        around = self._around(barriers)
+        cells = np.concatenate([other for _, other, _ in around])
+        between = np.concatenate(
+            [self._between(values[a], values[b], step) for a, b, step in around]
+        )
+        kept = (between > 0) & ~np.isin(cells, region)
+        return cells[kept], between[kept]
 
     def _changed(self, changes: Mapping[Any, float]) -> Landscape:
         changed = copy.copy(self)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,17 @@ _LARGEST_BASIS = 2e9  # bytes
 
 def _none() -> Indices:
     return np.empty(0, np.int32)
+
+
+class Links(NamedTuple):
+    """Edges from one region to some nodes."""
+
+    nodes: Indices = _none()
+    conductances: Reals = np.empty(0)
+
+    def among(self, nodes: Indices) -> Links:
+        """With positions in an ascending list that has all their nodes."""
+        return Links(np.searchsorted(nodes, self.nodes).astype(np.int32), self.conductances)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +45,35 @@ class Circuit:
         """The same edges between the vertices 0 to n - 1."""
         edges = EdgeArrays(Labels(range(self.n)), self.tails, self.heads, self.conductances)
         return Graph(edges, weights_are="conductance")
+
+    @classmethod
+    def of_dense(cls, matrix: Reals) -> Circuit:
+        """From a symmetric matrix of conductances."""
+        tails, heads = (ends.astype(np.int32) for ends in np.nonzero(np.triu(matrix, 1)))
+        order = np.arange(len(matrix), dtype=np.int32)
+        return cls(len(matrix), tails, heads, matrix[tails, heads].clip(1e-100), order=order)
+
+    def dense(self) -> Reals:
+        """The symmetric matrix of conductances."""
+        matrix = np.zeros(self.n * self.n)
+        for rows, columns in ((self.tails, self.heads), (self.heads, self.tails)):
+            np.add.at(matrix, rows * np.int64(self.n) + columns, self.conductances)
+        return matrix.reshape(self.n, self.n)
+
+    def among(self, nodes: Indices) -> Circuit:
+        """With positions in an ascending list that has the ends of all edges."""
+        tails, heads = np.searchsorted(nodes, [self.tails, self.heads]).astype(np.int32)
+        return Circuit(len(nodes), tails, heads, self.conductances)
+
+    def inflow(self, potentials: Reals) -> Reals:
+        """What would flow into each node if it alone were at 0, for each column of potentials."""
+        from scipy.sparse import coo_array
+
+        live = potentials.any(axis=1)
+        kept = live[self.tails] | live[self.heads]
+        ends = self.tails[kept], self.heads[kept]
+        links = coo_array((self.conductances[kept], ends), shape=(self.n, self.n))
+        return np.asarray((links + links.T) @ potentials)
 
     def nodes_at(self, places: Integers) -> Indices:
         """The distinct nodes of some places."""

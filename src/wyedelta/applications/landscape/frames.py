@@ -68,14 +68,23 @@ def mismatch(raster: Raster, grid: Raster) -> str:
     return f"this has the projection {raster.projection}, but the habitat has {grid.projection}"
 
 
-def framed(given: Any, what: str) -> tuple[Reals, Frame]:
-    """The values of an array, `Raster` or xarray, with NaN for no data, and their frame."""
+class Framed(NamedTuple):
+    """Values, with NaN for no data, and where they lie."""
+
+    values: Reals
+    frame: Frame
+
+
+def framed(given: Any, what: str) -> Framed:
+    """An array, `Raster` or xarray."""
+    if isinstance(given, Framed):
+        return given
     if hasattr(given, "dims") and hasattr(given, "coords") and hasattr(given, "dtype"):
-        return _of_xarray(given, what)
+        return Framed(*_of_xarray(given, what))
     values = as_array(given, what)
     place = getattr(given, "georeference", None)
     unplaced = place is None or values.ndim != 2 or place == Frame(values.shape).grid.georeference
-    return values, Frame(values.shape, None if unplaced else place)
+    return Framed(values, Frame(values.shape, None if unplaced else place))
 
 
 def _of_xarray(array: Any, what: str) -> tuple[Reals, Frame]:

@@ -53,9 +53,23 @@ class Habitat(ABC):
     def _difference(self, changed: Any, circuit: Circuit, focal: Integers) -> Difference | None:
         """What turns a circuit of this into that of `changed`. None if more than edges change."""
 
+    def _outline(self, merged: Sequence[Integers], regions: Sequence[Integers]) -> Circuit:
+        """`_circuit`, with at least the edges of the regions' nodes and of their neighbours."""
+        return self._circuit(merged)
+
     def _merges_plainly(self, regions: Sequence[Integers]) -> bool:
         """Whether merging a region's places is the same as merging the nodes that they have."""
+        return self._merges_apart(regions) and not any(
+            len(self._gained_edges(region)[0]) for region in regions
+        )
+
+    def _merges_apart(self, regions: Sequence[Integers]) -> bool:
+        """Whether no region has a barrier that would merge it with another, or with a polygon."""
         return True
+
+    def _gained_edges(self, region: Integers) -> tuple[Integers, Reals]:
+        """The places that a region's barriers have edges to once it is merged, and their values."""
+        return np.empty(0, np.int64), np.empty(0)
 
     def _regions(self, focal: Any) -> dict[Any, Integers]:
         """Each focal id's places."""

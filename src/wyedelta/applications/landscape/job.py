@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -11,15 +13,18 @@ from wyedelta.applications.landscape.cells import Landscape
 from wyedelta.applications.landscape.habitat import Network
 from wyedelta.applications.landscape.inputs import Site, read_site
 from wyedelta.applications.landscape.modes import (
+    Flow,
     Focal,
     advanced_flow,
     focal_flows,
     focal_resistances,
+    summed_in_tiles,
 )
 from wyedelta.applications.landscape.outputs import Outputs, make_folder
 from wyedelta.applications.landscape.scenario_file import read_scenarios
 from wyedelta.applications.landscape.scenarios import Ranking, Scenarios, check_scenarios, rank
 from wyedelta.applications.landscape.settings import CIRCUITSCAPE, read_settings
+from wyedelta.applications.landscape.tiles import Tiling, choose_tiling
 from wyedelta.errors import InputError, UnsupportedError
 from wyedelta.graph import Graph, Reals
 from wyedelta.io import PathLike, Raster
@@ -117,16 +122,22 @@ class Job:
         *,
         maps: bool = True,
         currents: bool = False,
+        memory: float | None = None,
+        executor: Any = None,
         progress: Progress | None = None,
     ) -> Result:
         """Solves, and writes the outputs into `folder`, or else where `output_file` says.
 
         `maps=False` skips the maps that the job asks for, and `currents=True` finds
         `Result.currents` even without them. `progress(stage, done, total)` follows each step.
+        `memory` and `executor` are as for `resistances`.
         """
         site, focal, step = self._site, self._focal, report if progress is None else progress
         outputs = Outputs(site, folder, maps)
         mapping, ranking = currents or outputs.wants_maps, None
+        if focal is None and (memory is not None or executor is not None):
+            raise UnsupportedError("The advanced mode has no tiles. Leave out memory and workers.")
+        tiling = choose_tiling(site.habitat, memory, executor) if focal else None
         make_folder(outputs.folder)
         if focal is None:
             conflicts = site.settings.choice("remove_src_or_gnd")
@@ -139,10 +150,10 @@ class Job:
                 ranking.write(outputs.path("scenarios.csv"))
                 ranking.write_pairs(outputs.path("scenario_resistances.csv"))
             if mapping or self.mode != "pairwise":
-                resistances = self._solve_each(focal, outputs, mapping, step)
+                resistances = self._solve_each(focal, outputs, mapping, step, tiling)
             else:
                 resistances = (
-                    ranking.baseline if ranking else focal_resistances(site.habitat, focal)
+                    ranking.baseline if ranking else focal_resistances(site.habitat, focal, tiling)
                 )
             outputs.resistances(focal.ids, resistances)
         outputs.finish()
@@ -153,13 +164,20 @@ class Job:
         ids = tuple(focal.ids if focal else ())
         return Result(self.mode, ids, resistances, total, ranking, tuple(outputs.files))
 
-    def _solve_each(self, focal: Focal, outputs: Outputs, maps: bool, step: Progress) -> Reals:
+    def _solve_each(
+        self, focal: Focal, outputs: Outputs, maps: bool, step: Progress, tiling: Tiling | None
+    ) -> Reals:
         pairwise, site = self.mode == "pairwise", self._site
         total = int(focal.wanted.sum()) // 2 if pairwise else len(focal.ids)
         positions = {name: position for position, name in enumerate(focal.ids)}
         result = np.zeros(focal.wanted.shape if pairwise else total)
         shown = site.grid is None or not site.settings.flag("set_focal_node_currents_to_zero")
-        flows = focal_flows(site.habitat, focal, self.mode, self._strengths, maps, shown)
+        problem = site.habitat, focal, self.mode, self._strengths
+        flows: Iterable[Flow]
+        if tiling and maps and not outputs.wants_each_map:
+            (flows, outputs.total), maps = summed_in_tiles(*problem, shown, tiling), False
+        else:
+            flows = focal_flows(*problem, maps, shown, tiling)
         for done, flow in enumerate(flows, 1):
             index = tuple(positions[name] for name in flow.focal)
             result[index] = result[index[::-1]] = flow.resistance

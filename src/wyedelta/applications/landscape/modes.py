@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -12,23 +12,22 @@ import numpy as np
 from wyedelta.applications.landscape.cells import Landscape
 from wyedelta.applications.landscape.circuit import (
     Reduced,
-    flattened,
     grounded_potentials,
-    representatives,
 )
 from wyedelta.applications.landscape.habitat import Habitat, as_habitat
+from wyedelta.applications.landscape.painting import at_places, node_currents, tiled_maps
+from wyedelta.applications.landscape.tiles import Tiled, Tiling, choose_tiling
 from wyedelta.applications.landscape.trials import (
     Stage,
     Trial,
-    groups_among,
     pair_resistances,
     pair_trials,
-    solve_trial,
+    solve_trials,
     stages,
 )
 from wyedelta.errors import InputError, WeightError
 from wyedelta.graph import Graph, Integers, Reals, as_weight
-from wyedelta.support import Progress, check_choice, takes_progress
+from wyedelta.support import Progress, check_choice, report, takes_progress
 
 Pairs: TypeAlias = Iterable[tuple[Any, Any]] | None
 FOCAL_MODES = ("pairwise", "one-to-all", "all-to-one")
@@ -81,6 +80,19 @@ class Focal:
         """Single cells need none, since one call answers for all their pairs."""
         return pair_trials(self.wanted) if any(len(one) > 1 for one in self.regions) else []
 
+    def trials(self, mode: str) -> list[Trial]:
+        """One for each pair that is wanted, or for each region."""
+        if mode == "pairwise":
+            return pair_trials(self.wanted)
+        rows = [(np.array([i]), np.flatnonzero(row)) for i, row in enumerate(self.wanted)]
+        if mode == "one-to-all":
+            return [Trial((i,), one, others, True) for i, (one, others) in enumerate(rows)]
+        return [Trial((i,), others, one, False) for i, (one, others) in enumerate(rows)]
+
+    def flow(self, trial: Trial, resistance: float, maps: Iterable[Reals] = ((), ())) -> Flow:
+        """A trial's result under the user's ids."""
+        return Flow(tuple(self.ids[i] for i in trial.name), resistance, *map(np.asarray, maps))
+
     def masked(self, matrix: Reals) -> Reals:
         """With NaN for the pairs that are not wanted, and 0 on the diagonal."""
         result = np.where(self.wanted, matrix, np.nan)
@@ -94,29 +106,44 @@ def resistances(
     focal: Any,
     *,
     pairs: Pairs = None,
+    memory: float | None = None,
+    executor: Any = None,
     progress: Progress | None = None,
 ) -> Reals:
     """The matrix of effective resistances between focal nodes; `inf` where there is no path.
 
     `focal` maps each id to a cell `(row, column)` or a list of cells, or is a raster of positive
-    ids, which then count in ascending order. For a `Graph` it lists vertices. A region of several
-    cells is one node only for the pairs that it belongs to. With `pairs` of ids, the others are
-    NaN. The answers are exact to rounding, whatever the spread of the values.
+    ids, which then count in ascending order, or a GeoDataFrame or vector file. For a `Graph` it
+    lists vertices. A region of several cells is one node only for the pairs that it belongs to.
+    With `pairs` of ids, the others are NaN. The answers are exact to rounding, whatever the spread
+    of the values.
+
+    A raster that would not fit in `memory` bytes, by default those that are free, is solved in
+    tiles, just as exactly. So is any raster with an `executor`, from `concurrent.futures` or a Dask
+    client, whose workers then take the tiles in place of threads.
 
     >>> land = Landscape([[1, 1, 1, 1]])
     >>> resistances(land, {"a": (0, 0), "b": (0, 3)}).round(9).tolist()
     [[0.0, 3.0], [3.0, 0.0]]
     """
     habitat = as_habitat(landscape)
-    return focal_resistances(habitat, Focal.of(habitat, focal, pairs))
+    checked = Focal.of(habitat, focal, pairs)
+    return focal_resistances(habitat, checked, choose_tiling(habitat, memory, executor))
 
 
-def focal_resistances(habitat: Habitat, focal: Focal) -> Reals:
+def focal_resistances(habitat: Habitat, focal: Focal, tiling: Tiling | None) -> Reals:
     """`resistances` for arguments that have been checked."""
     result = np.full(focal.wanted.shape, np.inf)
-    for stage in stages(habitat, focal.regions, focal.pairwise_trials()):
-        np.minimum(result, pair_resistances(stage.circuit, stage.groups, stage.trials), out=result)
+    for stage in stages(habitat, focal.regions, focal.pairwise_trials(), bool(tiling)):
+        if tiling and len(stage.terminals):
+            stage = stage.on(_in_tiles(habitat, stage, tiling, 0).circuit(), stage.terminals)
+        np.minimum(result, pair_resistances(stage), out=result)
     return focal.masked(result)
+
+
+def _in_tiles(habitat: Habitat, stage: Stage, tiling: Tiling, columns: int) -> Tiled:
+    assert isinstance(habitat, Landscape)
+    return Tiled(habitat, stage.circuit, stage.terminals, tiling, columns)
 
 
 def flows(
@@ -139,12 +166,19 @@ def flows(
     >>> flow.focal, flow.voltages.round(9).tolist(), flow.currents.round(9).tolist()
     ((1, 2), [[0.0, 1.0, 2.0]], [[1.0, 1.0, 1.0]])
     """
+    habitat, checked, fed = _checked(landscape, focal, mode, pairs, strengths)
+    return focal_flows(habitat, checked, mode, fed, True, focal_currents, choose_tiling(habitat))
+
+
+def _checked(
+    landscape: Any, focal: Any, mode: str, pairs: Pairs, strengths: Mapping[Any, float] | None
+) -> tuple[Habitat, Focal, Reals]:
     habitat = as_habitat(landscape)
     check_choice("mode", mode, FOCAL_MODES)
     if strengths and mode == "pairwise":
         raise InputError("The pairwise mode always sends 1 A. Leave the strengths out.")
     checked = Focal.of(habitat, focal, pairs)
-    return focal_flows(habitat, checked, mode, amperes(checked, strengths), True, focal_currents)
+    return habitat, checked, amperes(checked, strengths)
 
 
 def amperes(focal: Focal, strengths: Mapping[Any, float] | None) -> Reals:
@@ -159,66 +193,62 @@ def amperes(focal: Focal, strengths: Mapping[Any, float] | None) -> Reals:
 
 
 def focal_flows(
-    habitat: Habitat, focal: Focal, mode: str, strengths: Reals, maps: bool, focal_currents: bool
+    habitat: Habitat,
+    focal: Focal,
+    mode: str,
+    strengths: Reals,
+    maps: bool,
+    focal_currents: bool,
+    tiling: Tiling | None,
 ) -> Iterator[Flow]:
     """`flows` for arguments that have been checked. Without `maps`, the arrays are empty."""
-    rows = [(np.array([i]), np.flatnonzero(row)) for i, row in enumerate(focal.wanted)]
-    if mode == "pairwise":
-        trials = pair_trials(focal.wanted)
-    elif mode == "one-to-all":
-        trials = [Trial((i,), one, others, True) for i, (one, others) in enumerate(rows)]
-    else:
-        trials = [Trial((i,), others, one, False) for i, (one, others) in enumerate(rows)]
-    for stage in stages(habitat, focal.regions, trials):
-        reduced = Reduced(stage.circuit, stage.terminals) if len(stage.terminals) else None
+    regions = focal.regions
+    for stage in stages(habitat, regions, focal.trials(mode), bool(tiling)):
+        reduced: Reduced | Tiled | None = None
+        if len(stage.terminals) and tiling:
+            reduced = _in_tiles(habitat, stage, tiling, int(maps))
+        elif len(stage.terminals):
+            reduced = Reduced(stage.circuit, stage.terminals)
+            reduced.expect(len(stage.trials) * maps)
         small = reduced.circuit() if reduced else None
-        groups = groups_among(stage.groups, stage.terminals)
-        if reduced and maps:
-            reduced.expect(len(stage.trials))
-        for trial in stage.trials:
-            scale = strengths[trial.sources[0]] if mode == "one-to-all" else 1.0
-            fed = strengths[trial.sources] if mode == "all-to-one" else np.ones(1)
-            at_terminals, at_sources = (
-                solve_trial(small, groups, trial, fed) if small else (np.empty(0), np.empty(0))
-            )
-            if mode == "all-to-one":
-                resistance = 0.0 if (np.abs(at_sources) > 0).any() else math.inf
+        for trial, resistance, found in solve_trials(small, stage, mode, strengths, maps=maps):
+            arrays: Iterable[Reals]
+            if not maps:
+                yield focal.flow(trial, resistance)
+                continue
+            if reduced is None or not found.any():
+                arrays = np.zeros((2, *habitat.shape))
+            elif isinstance(reduced, Tiled):
+                solved = [(trial, found)]
+                arrays = tiled_maps(reduced, stage, regions, solved, focal_currents, voltages=True)
             else:
-                resistance = float(np.fmin.reduce(at_sources, initial=math.inf))
-            arrays = np.zeros((2, *habitat.shape) if maps else (2, 0))
-            if reduced and maps and at_terminals.any():
-                potentials = reduced.spread(scale * at_terminals)
-                _paint(
-                    arrays.reshape(2, -1), stage, focal.regions, trial, potentials, focal_currents
-                )
-            yield Flow(tuple(focal.ids[i] for i in trial.name), resistance, *arrays)
+                potentials = reduced.spread(found)
+                currents = node_currents(stage, trial, potentials, focal_currents)
+                arrays = [at_places(stage, regions, trial, one) for one in (potentials, currents)]
+            yield focal.flow(trial, resistance, (one.reshape(habitat.shape) for one in arrays))
         del reduced  # before the next one takes its memory
 
 
-def _paint(
-    maps: Reals,
-    stage: Stage,
-    regions: Sequence[Integers],
-    trial: Trial,
-    potentials: Reals,
+def summed_in_tiles(
+    habitat: Habitat,
+    focal: Focal,
+    mode: str,
+    strengths: Reals,
     focal_currents: bool,
-) -> None:
-    """Fills in the voltage and current of each place. A region that takes part is one node."""
-    circuit = stage.circuit
-    active = [i for i in trial.active if len(stage.groups[i])]
-    members, member_to_group = flattened([stage.groups[i] for i in active])
-    firsts = np.array([stage.groups[i][0] for i in active])
-    potentials[members] = potentials[firsts][member_to_group]
-    entering, leaving = circuit.flow_through(potentials)
-    currents = np.maximum(entering, leaving)
-    nodes, positions = np.unique(members, return_inverse=True)
-    joined = representatives(len(nodes), positions, member_to_group)
-    through = np.maximum(np.bincount(joined, entering[nodes]), np.bincount(joined, leaving[nodes]))
-    currents[nodes] = through[joined] * focal_currents
-    places, place_to_group = flattened([regions[i] for i in active])
-    for target, values in zip(maps, (potentials, currents), strict=True):
-        target[:] = circuit.at_places(values)
-        target[places] = values[firsts][place_to_group]
+    tiling: Tiling,
+) -> tuple[list[Flow], Reals]:
+    """The flows without their maps, and the sum of their currents, in one pass over the tiles."""
+    listed, total = [], np.zeros(math.prod(habitat.shape))
+    for stage in stages(habitat, focal.regions, focal.trials(mode), True):
+        columns = min(len(stage.terminals), len(stage.trials))
+        tiled = _in_tiles(habitat, stage, tiling, columns) if columns else None
+        found = list(solve_trials(tiled.circuit() if tiled else None, stage, mode, strengths))
+        listed += [focal.flow(trial, resistance) for trial, resistance, _ in found]
+        if tiled and (solved := [(trial, values) for trial, _, values in found if values.any()]):
+            total += tiled_maps(
+                tiled, stage, focal.regions, solved, focal_currents, voltages=False
+            )[1]
+    return listed, total.reshape(habitat.shape)
 
 
 @takes_progress
@@ -230,14 +260,22 @@ def current_map(
     pairs: Pairs = None,
     strengths: Mapping[Any, float] | None = None,
     focal_currents: bool = True,
+    memory: float | None = None,
+    executor: Any = None,
     progress: Progress | None = None,
 ) -> Reals:
-    """The cumulative current: the sum over `flows`, whose arguments this takes."""
-    total = np.zeros(as_habitat(landscape).shape)
-    for flow in flows(
-        landscape, focal, mode, pairs=pairs, strengths=strengths, focal_currents=focal_currents
-    ):
+    """The cumulative current: the sum over `flows`, whose arguments this takes.
+
+    `memory` and `executor` are as for `resistances`. `Landscape.raster` georeferences the array.
+    """
+    habitat, checked, fed = _checked(landscape, focal, mode, pairs, strengths)
+    if tiling := choose_tiling(habitat, memory, executor):
+        return summed_in_tiles(habitat, checked, mode, fed, focal_currents, tiling)[1]
+    total, count = np.zeros(habitat.shape), len(checked.trials(mode))
+    each = focal_flows(habitat, checked, mode, fed, True, focal_currents, None)
+    for done, flow in enumerate(each, 1):
         total += flow.currents
+        report("Mapping", done, count)
     return total
 
 

@@ -44,6 +44,7 @@ class Outputs:
         self._currents = maps and (flag("write_cur_maps") or flag("write_cum_cur_map_only"))
         self._each = self._currents and (self._advanced or not flag("write_cum_cur_map_only"))
         self._peak = maps and flag("write_max_cur_maps") and not self._advanced
+        self.wants_each_map = self._voltages or self._each or self._peak
         self.wants_maps = self._voltages or self._currents or self._peak
         if self.wants_maps and site.grid and flag("write_as_tif"):
             import_extra("rasterio", "raster")

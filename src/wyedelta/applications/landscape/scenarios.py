@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -14,6 +14,7 @@ from wyedelta.applications.landscape.circuit import flattened, representatives
 from wyedelta.applications.landscape.features import Features, is_features
 from wyedelta.applications.landscape.habitat import Difference, Habitat, as_habitat
 from wyedelta.applications.landscape.modes import Focal, Pairs, focal_resistances
+from wyedelta.applications.landscape.tiles import choose_tiling
 from wyedelta.applications.landscape.trials import (
     Stage,
     groups_among,
@@ -59,12 +60,14 @@ class Effect:
 class Ranking:
     """The focal ids, their resistances as they are, and the effects, the most helpful first.
 
-    Pairs joined less pairs cut count first, and then `change_percent`.
+    Pairs joined less pairs cut count first, and then `change_percent`. `scenarios` has each
+    one's changes, by name.
     """
 
     focal: tuple[Any, ...]
     baseline: Reals
     effects: tuple[Effect, ...]
+    scenarios: Scenarios = field(default_factory=dict)
 
     def records(self) -> list[dict[str, Any]]:
         """One row of plain values for each scenario."""
@@ -138,14 +141,19 @@ def rank(habitat: Habitat, focal: Focal, scenarios: Scenarios, step: Progress) -
     methods = {name: "update" if name in found else "solved again" for name in scenarios}
     for name, changes in scenarios.items():  # The first factor's memory is free by now.
         if name not in found:
-            found[name] = focal_resistances(habitat._changed(changes), focal)
+            found[name] = solved_again(habitat._changed(changes), focal)
             step("Scenario", len(found), len(scenarios))
     effects = [
-        _effect(name, len(changes), baseline, found[name], methods[name])
+        effect_of(name, len(changes), baseline, found[name], methods[name])
         for name, changes in scenarios.items()
     ]
     effects.sort(key=lambda effect: (effect.cut - effect.joined, round(effect.change_percent, 9)))
-    return Ranking(tuple(focal.ids), baseline, tuple(effects))
+    return Ranking(tuple(focal.ids), baseline, tuple(effects), scenarios)
+
+
+def solved_again(habitat: Habitat, focal: Focal) -> Reals:
+    """The resistances from a new factor, in tiles if need be."""
+    return focal_resistances(habitat, focal, choose_tiling(habitat))
 
 
 def check_scenarios(habitat: Habitat, scenarios: Scenarios) -> None:
@@ -195,7 +203,7 @@ class Forecaster:
         if (updated := self._updater.updated(difference)) is None:
             return None
         groups = groups_among(stage.groups, updated.nodes)
-        result = self._focal.masked(pair_resistances(updated.circuit, groups, stage.trials))
+        result = self._focal.masked(pair_resistances(stage.on(updated.circuit, updated.nodes)))
         if updated.noise * result[np.isfinite(result)].max() > _MOST_NOISE:
             return None
         if (result == np.inf).any():
@@ -204,6 +212,16 @@ class Forecaster:
             if ((result == np.inf) & (parts[:, None] == parts)).any():
                 return None
         return result
+
+
+def forecaster_of(habitat: Habitat, focal: Focal) -> Forecaster | None:
+    """None if every scenario has to be solved again."""
+    if choose_tiling(habitat) or not (
+        stage := shared_stage(habitat, focal.regions, focal.pairwise_trials())
+    ):
+        return None
+    usable = not stage.has_areas or (stage.is_small and not stage.has_gains)
+    return Forecaster(habitat, focal, stage) if usable else None
 
 
 def _parts(
@@ -229,18 +247,18 @@ def _by_updates(
     """The baseline, and the resistances of those scenarios that an update can answer."""
     found: dict[Any, Reals] = {}
     baseline = None
-    if (stage := shared_stage(habitat, focal.regions, focal.pairwise_trials())) is not None:
-        forecaster = Forecaster(habitat, focal, stage)
+    if forecaster := forecaster_of(habitat, focal):
         baseline = forecaster.baseline()
         for name, changes in scenarios.items():
             if (result := forecaster.after(changes)) is not None:
                 found[name] = result
                 step("Scenario", len(found), len(scenarios))
         del forecaster
-    return focal_resistances(habitat, focal) if baseline is None else baseline, found
+    return solved_again(habitat, focal) if baseline is None else baseline, found
 
 
-def _effect(name: Any, changes: int, baseline: Reals, result: Reals, method: str) -> Effect:
+def effect_of(name: Any, changes: int, baseline: Reals, result: Reals, method: str) -> Effect:
+    """What it means that the resistances go from `baseline` to `result`."""
     wanted = np.triu(~np.isnan(baseline), 1)
     before, after = baseline[wanted], result[wanted]
     was, now = np.isfinite(before), np.isfinite(after)

@@ -87,10 +87,20 @@ def command(
     align: Annotated[
         bool, typer.Option("--align", help="Resample rasters onto the habitat's grid.")
     ] = False,
+    memory: Annotated[
+        float | None, typer.Option(metavar="GB", help="Work in tiles, within this much memory.")
+    ] = None,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", help="Solve tiles in N processes.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Solve tiles on a Dask cluster.")
+    ] = None,
     plot: PlotFile = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Run a Circuitscape job, and rank corridors or barriers by their effect."""
+    from wyedelta import worker_pool
     from wyedelta.applications.landscape import Job
     from wyedelta.support.words import counted
 
@@ -98,7 +108,14 @@ def command(
         job = Job(job_file, scenarios, align=align)
         for remark in job.notes:
             note(f"note: {remark}")
-        result = job.run(out, maps=not no_maps, currents=plot is not None)
+        with worker_pool(workers, scheduler) as executor:
+            result = job.run(
+                out,
+                maps=not no_maps,
+                currents=plot is not None,
+                memory=None if memory is None else memory * 1e9,
+                executor=executor,
+            )
     if plot is not None:
         _draw(job, result, plot)
     if as_json:

@@ -115,7 +115,7 @@ def pose(
         if len(unlisted := unlisted[unlisted != NODATA]):
             note(unlisted_remark(unlisted))
     kind = "conductance" if options["resistance_is_conductance"] else "resistance"
-    conductances = Landscape(values, values_are=kind)._conductances.reshape(values.shape)
+    conductances = Landscape(values, values_are=kind)._grid
 
     def layer(given: Any, what: str) -> Reals:
         loosely = options["allow_different_projections"] or as_omniscape
