@@ -1,4 +1,4 @@
-"""Circuitscape's large rasters: pairwise resistances, corridors, and memory."""
+"""Circuitscape's large rasters: pairwise resistances, corridors, areas, sensitivity and tiles."""
 
 import tempfile
 import time
@@ -16,6 +16,9 @@ from wyedelta.applications.landscape.scenarios import Forecaster
 from wyedelta.applications.landscape.trials import shared_stage
 
 CORRIDORS, CORRIDOR_CELLS = 12, 200
+MARYLAND = "landscape/nlcd_2016_frederick_md.tif"
+RESISTANCES = {41: 1, 42: 1, 43: 1, 52: 20, 90: 20, 71: 30, 95: 30, 11: 100, 31: 100, 81: 200}
+RESISTANCES |= {82: 300, 21: 500, 22: 1000, 23: None, 24: None}  # of Omniscape's example
 
 
 def million():
@@ -91,6 +94,68 @@ def bench_corridor():
             peer,
             relative_error(found[0], expected),
         )
+
+
+def land_cover(side):
+    """Maryland, mirrored to fill a square, and twelve cells of forest on a lattice."""
+    cover = np.nan_to_num(wd.landscape.read_raster(data(MARYLAND)).values).astype(int)
+    cells = np.array([RESISTANCES.get(code) for code in range(256)], float)[cover]
+    cells = np.pad(cells, [(0, side - size) for size in cells.shape], "symmetric")
+    points = {}
+    for i, j in np.ndindex(3, 4):
+        corner = np.array([(i + 0.4) / 3, (j + 0.4) / 4]) * side
+        row, column = corner.astype(int).tolist()
+        down, across = np.argwhere(cells[row : row + 60, column : column + 60] == 1)[0].tolist()
+        points[len(points) + 1] = row + down, column + across
+    return cells, points
+
+
+def a_million():
+    cells, points = land_cover(1000)
+    return wd.landscape.Landscape(cells), points
+
+
+def bench_areas():
+    land, points = a_million()
+    areas = {name: np.indices((60, 60)).reshape(2, -1).T + cell for name, cell in points.items()}
+    alone, _ = timed(lambda: wd.landscape.resistances(land, points))
+    seconds, found = timed(lambda: wd.landscape.resistances(land, areas))
+    expected = wd.landscape.resistances(land, {name: areas[name] for name in (1, 2)})
+    error = relative_error(found[0, 1], expected[0, 1])
+    report("Twelve areas of 60 × 60 in a million cells", seconds, "twelve points", alone, error)
+
+
+def bench_sensitivity():
+    land, points = a_million()
+    seconds, _ = timed(lambda: wd.landscape.sensitivity(land, points))
+    mapping, _ = timed(lambda: wd.landscape.current_map(land, points))
+    report("Sensitivity, twelve points in a million cells", seconds, "current map", mapping, "")
+
+
+def bench_tiles():
+    land, points = a_million()
+    whole, expected = timed(lambda: wd.landscape.current_map(land, points))
+    seconds, found = timed(lambda: wd.landscape.current_map(land, points, memory=5e8))
+    error = np.abs(found - expected).max() / expected.max()
+    report("Current map of a million cells in 0.5 GB", seconds, "whole", whole, error)
+
+
+def bench_twenty_five_million():
+    cells, points = land_cover(5000)
+    with tempfile.TemporaryDirectory() as folder:
+        np.save(Path(folder, "cells.npy"), cells)
+        lines = [f"{name} {x + 0.5} {5000 - y - 0.5}\n" for name, (y, x) in points.items()]
+        Path(folder, "points.txt").write_text("".join(lines))
+        options = "scenario = pairwise\nhabitat_file = cells.npy\npoint_file = points.txt"
+        Path(folder, "job.ini").write_text(options)
+        del cells
+        began = time.process_time()
+        result = wd.landscape.Job(Path(folder, "job.ini")).run(folder, currents=True, memory=6e9)
+    figure = f"{duration(time.process_time() - began)} of CPU, {peak_megabytes() / 1024:.1f} GB"
+    # At each point, the map must show at least the 1 A of each of its pairs.
+    connected = np.isfinite(result.resistances).sum(axis=1) - 1
+    assert all(result.currents.values[points[i]] >= connected[i - 1] > 0 for i in points)
+    remark("25 million cells, 66 pairs and their current", figure)
 
 
 def bench_six_million():
