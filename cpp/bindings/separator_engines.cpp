@@ -1,6 +1,7 @@
 // The exact electrical engines: resistances, the Schur complement and the solver.
 #include "bindings/bindings.hpp"
 #include "bindings/conductors.hpp"
+#include "bindings/tables.hpp"
 #include "electrical/exact/kron_reduction.hpp"
 #include "electrical/exact/resistance.hpp"
 #include "electrical/exact/solver.hpp"
@@ -55,10 +56,7 @@ OutArray<double> drops(SeparatorResistance& self, InArray<std::int64_t> starts,
     throw std::invalid_argument("the columns' lengths are wrong");
   }
   for (const Vertex v : columns.vertices) self.check_vertex(v);
-  return as_array(released(self, [&] {
-    return squared_drops(FactorView(self.factor()), columns, as_span(coefficients),
-                         self.graph().slots_by_id());
-  }));
+  return as_array(released(self, [&] { return self.drops(columns, as_span(coefficients)); }));
 }
 
 void bind_resistance(nb::module_& m) {
@@ -72,8 +70,8 @@ void bind_resistance(nb::module_& m) {
       .def("watched", array_from(&Self::watched))
       .def("matrix",
            [](Self& self, InArray<Vertex> sources, InArray<Vertex> targets) {
-             return as_array(
-                 released(self, [&] { return self.matrix(as_span(sources), as_span(targets)); }));
+             const auto work = [&] { return self.matrix(as_span(sources), as_span(targets)); };
+             return as_table(released(self, work), sources.size(), targets.size());
            })
       .def("query_from",
            [](Self& self, Vertex s) {

@@ -6,6 +6,7 @@
 
 #include "bindings/conversions.hpp"
 #include "bindings/factor.hpp"
+#include "bindings/tables.hpp"
 #include "electrical/exact/grounded.hpp"
 #include "electrical/exact/solver.hpp"
 #include "electrical/iterative/engines.hpp"
@@ -30,11 +31,8 @@ auto solve_block(Solving& self, Table currents, bool linear) {
     throw std::invalid_argument("one row per vertex");
   const Columns columns{currents.data(), std::int64_t(count), currents.stride(0),
                         currents.stride(1)};
-  using Owner = std::shared_ptr<double[]>;
-  auto kept = std::make_unique<Owner>(
-      released(self.engine, [&] { return self.potentials.solve_block(columns, linear, {}); }));
-  const nb::capsule owner(kept.get(), [](void* p) noexcept { delete static_cast<Owner*>(p); });
-  return nb::ndarray<nb::numpy, double, nb::ndim<2>>(kept.release()->get(), {rows, count}, owner);
+  const auto work = [&] { return self.potentials.solve_block(columns, linear, {}); };
+  return as_table(released(self.engine, work), rows, count);
 }
 
 auto components(Solving& self, bool resistive) {

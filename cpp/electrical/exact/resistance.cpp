@@ -27,6 +27,7 @@ Vertex lower(std::uint64_t key) { return Vertex(key); }
 
 void SeparatorResistance::rebuild() {
   SeparatorEngine::rebuild();
+  edge_positions_at_ = {-1, -1};
   diagonal_version_ = -1;
   on_remove_vertex();
   watched_are_current_ = false;
@@ -131,8 +132,8 @@ void SeparatorResistance::answer_many(std::span<const Vertex> sources,
   }
 }
 
-std::vector<double> SeparatorResistance::matrix(std::span<const Vertex> sources,
-                                                std::span<const Vertex> targets) {
+std::shared_ptr<double[]> SeparatorResistance::matrix(std::span<const Vertex> sources,
+                                                      std::span<const Vertex> targets) {
   for (const auto vertices : {sources, targets}) {
     for (const Vertex v : vertices) check_vertex(v);
   }
@@ -145,13 +146,26 @@ std::vector<double> SeparatorResistance::matrix(std::span<const Vertex> sources,
         factor_->refresh();
     }
   }
-  if (!factor_->pinned()) return resistance_table(*factor_, sources, targets);
-  std::vector<double> table(sources.size() * targets.size());
+  const std::shared_ptr<double[]> table = room_for_result(sources.size() * targets.size());
+  if (!factor_->pinned()) {
+    resistance_table(*factor_, sources, targets, table.get());
+    return table;
+  }
   for (std::size_t i = 0; i < sources.size(); ++i) {
     answer_many(std::vector(targets.size(), sources[i]), targets,
-                std::span(table).subspan(i * targets.size(), targets.size()));
+                {table.get() + i * targets.size(), targets.size()});
   }
   return table;
+}
+
+std::vector<double> SeparatorResistance::drops(const SparseColumns& columns,
+                                               std::span<const double> coefficients) {
+  const FactorView factor(*factor_);
+  if (const std::pair now(factor_->version(), served.updates); now != edge_positions_at_) {
+    edge_positions_ = edge_positions(factor);
+    edge_positions_at_ = now;
+  }
+  return squared_drops(factor, columns, coefficients, edge_positions_);
 }
 
 // Empty where signs would cost it digits, or make some component singular.

@@ -6,6 +6,7 @@
 #include "electrical/exact/engine.hpp"
 #include "electrical/factor/path_prefetcher.hpp"
 #include "electrical/factor/probe.hpp"
+#include "electrical/factor/solves.hpp"
 
 namespace wyedelta {
 
@@ -16,8 +17,11 @@ class SeparatorResistance : public SeparatorEngine {
   void watch(Vertex s, Vertex t);
   void unwatch(Vertex s, Vertex t);
   std::vector<Vertex> watched();  // s, t, s, t, ...
-  std::vector<double> matrix(std::span<const Vertex> sources, std::span<const Vertex> targets);
+  std::shared_ptr<double[]> matrix(std::span<const Vertex> sources,
+                                   std::span<const Vertex> targets);
   std::vector<double> query_from(Vertex s);
+  // For each edge in order of id. See solves.hpp.
+  std::vector<double> drops(const SparseColumns& columns, std::span<const double> coefficients);
 
  protected:
   void rebuild() override;
@@ -40,6 +44,9 @@ class SeparatorResistance : public SeparatorEngine {
   bool watched_are_current_ = false;
   std::vector<double> diagonal_;  // of the grounded inverse
   std::int64_t diagonal_version_ = -1;
+  std::vector<std::int32_t> edge_positions_;
+  std::pair<std::int64_t, std::int64_t> edge_positions_at_{-1,
+                                                           -1};  // a version, and updates served
 };
 
 }  // namespace wyedelta

@@ -156,7 +156,7 @@ double SeparatorSolver::energy() {
 std::shared_ptr<double[]> SeparatorSolver::solve_block(const Columns& currents, bool linear,
                                                        std::shared_ptr<double[]> room) {
   const FactorView factor(*factor_);
-  if (!room) room = aligned_doubles(graph().n() * currents.count);
+  if (!room) room = room_for_result(graph().n() * currents.count);
   solve_columns(factor, currents, linear, room.get());
   return room;
 }

@@ -143,12 +143,11 @@ Sums pair_sums(const Factor& factor, const Trace& a, const Trace& b, bool square
 
 // Fills a table with finish(source, target, sum). Of one list with itself, half is computed.
 template <class Finish>
-std::vector<double> table_of(const Factor& factor, std::span<const Vertex> sources,
-                             std::span<const Vertex> targets, bool squares, Finish finish) {
+void fill_table(const Factor& factor, std::span<const Vertex> sources,
+                std::span<const Vertex> targets, bool squares, double* table, Finish finish) {
   const std::size_t width = targets.size();
-  std::vector<double> table(sources.size() * width);
   const bool symmetric = std::ranges::equal(sources, targets);
-  const int workers = table.size() < kPairsWorthThreads ? 1 : thread_limit();
+  const int workers = sources.size() * width < kPairsWorthThreads ? 1 : thread_limit();
   const Groups rows(factor, sources), columns(factor, targets);
   const auto fill = [&](const Trace& a, const Trace& b) {
     const Sums sums = pair_sums(factor, a, b, squares);
@@ -177,15 +176,14 @@ std::vector<double> table_of(const Factor& factor, std::span<const Vertex> sourc
     }
     top += down.size();
   }
-  return table;
 }
 
 }  // namespace
 
-std::vector<double> resistance_table(Factor& factor, std::span<const Vertex> sources,
-                                     std::span<const Vertex> targets) {
+void resistance_table(Factor& factor, std::span<const Vertex> sources,
+                      std::span<const Vertex> targets, double* table) {
   const Components& components = factor.components();
-  return table_of(factor, sources, targets, true, [&](Vertex s, Vertex t, double sum) {
+  fill_table(factor, sources, targets, true, table, [&](Vertex s, Vertex t, double sum) {
     if (!components.joins(s, t)) return std::numeric_limits<double>::infinity();
     return s == t || std::abs(sum) < kShortedResistance ? 0 : sum;
   });
@@ -198,13 +196,15 @@ std::vector<double> inverse_table(Factor& factor, std::span<const Vertex> vertic
   std::vector<double> totals(components.sizes.size());
   for (Vertex v = 0; v < components.vertex_count(); ++v)
     totals[components.vertex_to_component[v]] += row_sums[v];
-  return table_of(factor, vertices, vertices, false, [&](Vertex s, Vertex t, double sum) {
+  std::vector<double> table(vertices.size() * vertices.size());
+  fill_table(factor, vertices, vertices, false, table.data(), [&](Vertex s, Vertex t, double sum) {
     if (!components.joins(s, t)) return 0.0;
     const int c = components.vertex_to_component[s];
     if (c == 0 && factor.options().grounded) return sum;
     const double n = components.sizes[c];
     return sum - (row_sums[s] + row_sums[t] - totals[c] / n) / n;
   });
+  return table;
 }
 
 }  // namespace wyedelta

@@ -11,8 +11,8 @@
 
 namespace wyedelta {
 
-std::vector<double> resistance_table(Factor& factor, std::span<const Vertex> sources,
-                                     std::span<const Vertex> targets);
+void resistance_table(Factor& factor, std::span<const Vertex> sources,
+                      std::span<const Vertex> targets, double* table);
 
 // Of the pseudo-inverse, and in a ground's component of the grounded inverse. `row_sums` are the
 // potentials of a unit current into every vertex, as FactorView gives them.

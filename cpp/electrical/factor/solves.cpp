@@ -49,6 +49,17 @@ std::optional<Refusal> solve_batch(const FactorView& factor, const Columns& curr
 
 }  // namespace
 
+std::shared_ptr<double[]> room_for_result(std::size_t count) {
+  constexpr std::size_t kPage = 512, kHugePage = 512 * kPage;  // doubles
+  const std::shared_ptr<double[]> room = aligned_doubles(count);
+  if (count < 2 * kHugePage || thread_limit() == 1) return room;
+  parallel_for((count + kHugePage - 1) / kHugePage, thread_limit(), [&](std::size_t task, int) {
+    for (std::size_t i = task * kHugePage; i < std::min(count, (task + 1) * kHugePage); i += kPage)
+      room[i] = 0;
+  });
+  return room;
+}
+
 void solve_columns(const FactorView& factor, const Columns& currents, bool linear,
                    double* potentials) {
   if (currents.count <= kMostAlone) {
@@ -73,22 +84,26 @@ void solve_columns(const FactorView& factor, const Columns& currents, bool linea
   }
 }
 
+std::vector<std::int32_t> edge_positions(const FactorView& factor) {
+  std::vector<std::int32_t> ends;
+  ends.reserve(2 * factor.graph().m());
+  for (const Slot slot : factor.graph().slots_by_id()) {
+    ends.push_back(factor.position(factor.graph().edge(slot).u));
+    ends.push_back(factor.position(factor.graph().edge(slot).v));
+  }
+  return ends;
+}
+
 // Each round solves one batch a thread. Every edge then adds them up in order, so its sum does not
 // depend on the number of threads.
 std::vector<double> squared_drops(const FactorView& factor, const SparseColumns& columns,
                                   std::span<const double> coefficients,
-                                  std::span<const Slot> slots) {
-  const std::int64_t m = slots.size(), count = coefficients.size();
+                                  std::span<const std::int32_t> ends) {
+  const std::int64_t m = ends.size() / 2, count = coefficients.size();
   const int sides = count <= kMostAlone ? 1 : kSides;
   const std::int64_t batches = (count + sides - 1) / sides;
   const int workers =
       m < kEdgesPerTask / 8 ? 1 : int(std::min<std::int64_t>(thread_limit(), batches));
-  ScatteredVector<std::int32_t> ends(2 * m);
-  for (std::int64_t e = 0; e < m; ++e) {
-    const Edge& edge = factor.graph().edge(slots[e]);
-    ends[2 * e] = factor.position(edge.u);
-    ends[2 * e + 1] = factor.position(edge.v);
-  }
   std::vector<double> sums(m), padded(coefficients.begin(), coefficients.end());
   padded.resize(batches * sides);
   std::vector<Block> blocks;
