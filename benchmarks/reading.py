@@ -1,4 +1,4 @@
-"""Reading a million-line edge list, against rustworkx and NetworKit."""
+"""Reading a million-line edge list, against rustworkx, NetworKit and SciPy."""
 
 import tempfile
 from pathlib import Path
@@ -63,3 +63,20 @@ def bench_edge_list():
     }
     rows = ((f"v{u}", f"v{v}") for u, v in zip(tails, heads, strict=True))
     race("Read 1,000,000 lines: names", rows, named)
+
+
+def bench_matrix_market():
+    import scipy.io
+    from scipy import sparse
+    from threadpoolctl import threadpool_limits
+
+    rng = np.random.default_rng(1)
+    matrix = sparse.coo_array((rng.uniform(0.5, 2, LINES).round(6), tuple(distinct_pairs(rng))))
+    matrix.resize(VERTICES, VERTICES)
+    with tempfile.TemporaryDirectory() as folder, threadpool_limits(1):
+        path = Path(folder, "matrix.mtx")
+        scipy.io.mmwrite(path, matrix)
+        seconds, ours = fastest(lambda: wd.read_graph(path))
+        peer_seconds, theirs = fastest(lambda: wd.Graph(scipy.io.mmread(path), directed=True))
+    same = "same edges" if (ours.to_scipy() != theirs.to_scipy()).nnz == 0 else "DIFFERENT"
+    report("Read 1,000,000 MatrixMarket entries", seconds, "SciPy mmread", peer_seconds, same)

@@ -1,9 +1,13 @@
 """Damaged files are read or refused, and never crash. WYEDELTA_FUZZ sets the number per sample."""
 
+import io
 import os
 import random
 
+import numpy as np
 import pytest
+import scipy.io
+from scipy import sparse
 
 import wyedelta as wd
 from tests.io.samples import SAMPLES
@@ -50,3 +54,18 @@ def test_damage_is_survived(file, name):
         except Exception as error:
             error.add_note(repr(path.read_bytes()))
             raise
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_damaged_mat_file_does_not_crash_scipy(file):
+    problem = {"name": "x", "notes": np.array([1, "a"], object), "A": sparse.eye(3, k=1).tocsc()}
+    scipy.io.savemat(stream := io.BytesIO(), {"Problem": problem})
+    rng, refused = random.Random(1), 0
+    for _ in range(5 * ROUNDS):
+        data = bytearray(stream.getvalue())
+        data[rng.randrange(128, len(data))] = rng.choice([0, 1, 5, 8, 14, 19, 127, 255])
+        try:
+            assert wd.read_graph(file(bytes(data), "a.mat")).n == 3
+        except wd.WyeDeltaError:
+            refused += 1
+    assert 0 < refused < 5 * ROUNDS

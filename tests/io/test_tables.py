@@ -144,6 +144,8 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(read, content, words
         ("source,target\na,b\n,c\n", "line 3.*two vertices"),
         (gzip.compress(b"1 2\n" * 99, mtime=0)[:-9], "truncated"),
         (b"PK\3\4\0\0\1\0\0\0\0\0", "binary"),
+        ("a,b\0\nb,c\ncc,d\n", "NUL"),
+        ("p,q,cost\n-,-,$\n1,2,3\n", "line 2.*no finite number"),
         ("+ 1 2\n? 1 2\n", "read_log"),
         ('{"nodes": []}', "JSON"),
     ],
@@ -173,6 +175,7 @@ def test_standard_input_and_missing_files(monkeypatch, tmp_path):
         ("Mill,Pond\nmill,Weir\n", "'Mill' and 'mill'"),
         ("Zürich,Bern\nZu\u0308rich,Chur\n", "differ only in spelling"),
         ("1,2.0\n2,3.0\n", "'2.0' and '2'"),
+        ("1.0,2.0\n", "'1.0' are text"),
         ("1,2\n2,NaN\n", "'NaN' is taken as a vertex"),
     ],
 )

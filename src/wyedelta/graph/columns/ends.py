@@ -80,6 +80,9 @@ def _by_looks(columns: Sequence[Column], free: list[int]) -> Ends:
         return Ends(pair, "the first that could be an end", [_doubt(columns, pair, rival)])
     # A column that was passed over on a hunch leaves a doubt; one that is plainly no end, none.
     first = [i for i in free if against[i] not in (_ROW_ID, _EMPTY) and not _is_weight(columns[i])]
+    bare_id = names.simplified(columns[free[0]].name) == "id" and len(free) == 3
+    if bare_id and columns[pair[1]].numeric and _shared(columns, pair) < _EVIDENCE:
+        first = free  # It may be a vertex's id, beside its parent's and a weight.
     hunch = len(first) > 1 and set(first[:2]) != set(pair)
     doubts = [_doubt(columns, pair, first[:2])] if hunch else []
     return Ends(pair, "in the index" if in_index else "the first that could be an end", doubts)
@@ -141,7 +144,7 @@ def _score(columns: Sequence[Column], pair: tuple[int, int], instead_of: tuple[i
     # In a large table few labels meet in the first rows, but ends are still spelt alike.
     alike = first.name is not None and abs(first.width - second.width) < 0.5
     odd_one = alike and any(
-        abs(c.width - first.width) > 1 and (c.counts_rows or 10 * len(c.values) < rows)
+        abs(c.width - first.width) > 1 and (c.counts_rows or 10 < 10 * len(c.values) < rows)
         for c in dropped
     )
     if numbering or (odd_one and rows < 4 * min(len(first.values), len(second.values))):

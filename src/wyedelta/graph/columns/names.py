@@ -24,7 +24,9 @@ _ROW_ID = re.compile(
     r"|unnamed\d*|index(level\d)?|level0|no|nr|key|(edge|link|arc|row|osm|object|ogcf|[efg])?id"
     r"|(edge|link|arc|row)(no|nr|num|number|name|names|index)?"
 )
-_QUANTITY = re.compile(r"weights?|cost|value|count|amount|score|dist(ance)?|km|miles|duration|flow")
+_QUANTITY = re.compile(
+    r"weights?|cost|value|count|amount|score|dist(ance)?|len|km|miles|duration|flow"
+)
 _MEANING_TO_KIN: dict[Meaning, str] = {
     "length": "length|^len$|dist|traveltime",
     "capacity": "capacit|^cap$|bandwidth",

@@ -197,7 +197,8 @@ def _could_be_weights(column: Column, wanted: bool) -> bool:
         timed = column.name is None or names.is_time_name(column.name)
         moments = timed and all(len(value.partition(".")[0]) > 7 for value in column.values)
         return wanted or not (moments or names.simplified(column.name) in ("year", *_KINDS))
-    unseen = len(column.cells) == SAMPLE_ROWS and not column.values
+    expected = len(column.cells) == SAMPLE_ROWS or names.is_quantity(column.name)
+    unseen = expected and bool(column.cells) and not column.values
     return not _is_bookkeeping(column) and bool((wanted and unseen) or column.amount())
 
 

@@ -9,7 +9,6 @@ from __future__ import annotations
 import io
 import math
 import zipfile
-import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
@@ -22,6 +21,7 @@ from wyedelta.graph.listing import Listing, Use
 from wyedelta.graph.sources.edge_index import from_edge_index
 from wyedelta.graph.sources.rows import from_numbers, from_tuples
 from wyedelta.io.compression import check_unpacked_size
+from wyedelta.io.formats.mat_elements import checked_mat
 from wyedelta.io.formats.reading import check_not_laplacian, declared_count
 from wyedelta.io.tables.layout import Request
 from wyedelta.io.tables.text import Text
@@ -52,30 +52,13 @@ def read_matlab(raw: Text, request: Request) -> Listing:
     if raw.data.startswith(b"MATLAB 7.3"):
         raise raw.error("This is MATLAB's HDF5 format. Save it again with save -v7.")
     with _explaining(raw, "MATLAB"):
-        variables = loadmat(io.BytesIO(_unpacked_mat(raw)))
+        variables = loadmat(io.BytesIO(checked_mat(raw)))
         for name, value in list(variables.items()):
             if getattr(value, "size", 0) == 1 and value.dtype.names:
                 variables |= {f"{name}.{key}": value[key].item() for key in value.dtype.names}
         if any(name.rpartition(".")[2] == "branch" for name in variables):
             raise InputError("This is a MATPOWER case. Write it as .m with MATPOWER's savecase.")
         return _listing(raw, request, variables, 1)
-
-
-def _unpacked_mat(raw: Text) -> bytes:
-    """The file with its compressed variables opened here, where their size can be checked."""
-    order: Any = {b"IM": "little", b"MI": "big"}.get(raw.data[126:128])
-    pieces, offset, size = [raw.data[:128]], 128, 0
-    while order and offset < len(raw.data):
-        kind, length = (int.from_bytes(raw.data[at : at + 4], order) for at in (offset, offset + 4))
-        element, offset = raw.data[offset : offset + 8 + length], offset + 8 + length
-        if kind != 15:  # miCOMPRESSED
-            pieces.append(element)
-            continue
-        tag = zlib.decompressobj().decompress(element[8:], 8)
-        size += (claimed := 8 + int.from_bytes(tag[4:], order))
-        check_unpacked_size(raw.name, size, len(raw.data))
-        pieces.append(zlib.decompressobj().decompress(element[8:], claimed))
-    return b"".join(pieces) if order else raw.data
 
 
 @contextmanager

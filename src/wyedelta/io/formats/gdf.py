@@ -15,9 +15,7 @@ from wyedelta.io.tables.layout import Layout, Request
 from wyedelta.io.tables.text import Dialect, Text
 
 _HEADING = re.compile(rb'(?im)^[ \t]*"?(node|edge)def>([^\n]*)')
-_QUOTED = re.compile(
-    rb"""(?m)(?:^|(?<=,))[ \t]*(?:"(?:[^"\n]|"")*+"|'([^\n]{0,9999}?)'(?=[ \t\r]*(?:,|$)))"""
-)
+_QUOTED = re.compile(rb"""(?m)(?:^|(?<=,))[ \t]*(?:"(?:[^"\n]|"")*+"|'((?:[^'\n]|\b'\b)*+)')""")
 _TYPE = re.compile(r"(?i)\s+(varchar|boolean|double|float|\w*int(eger)?|long|string|date)\b.*")
 _DIALECT = Dialect(",", comments="#", spaced_comments=True)
 

@@ -84,7 +84,7 @@ _SIGNATURES = {
     "matpower": r"\n[ \t]*mpc\.(?:version|baseMVA|bus)[ \t]*=",
     "tntp": r"\n[ \t]*<(?i:NUMBER OF (?:ZONES|NODES|LINKS)|END OF METADATA)>",
     "gdf": _COMMENTS + r'(?i:"?(?:node|edge)def>)',
-    "networkx": _COMMENTS + r"\S[^\n]*? \{(?:'[^\n]*)?\}\r?$",
+    "networkx": _COMMENTS + r"\S[^\n]*? \{(?:'[^\n]*)?\}[ \t\r]*$",
 }
 _NETLIST = (
     r"\n\.(?i:end[ \t\r]*$|subckt )",

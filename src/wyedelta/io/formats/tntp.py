@@ -76,6 +76,8 @@ def _read_links(text: Text, body: Text, request: Request) -> Listing:
     elif rows:
         width = max(len(row) for _, row in rows)
         names = [*names, *(f"field_{i + 1}" for i in range(len(names), width))][: max(width, 2)]
+    if len(names) < 2:
+        raise body.bad_line(line - 1, "is neither metadata in <>, a comment after ~, nor a link.")
     if simplified(names[0]) in ("node", "nodeid"):
         raise text.error("These are the coordinates of nodes. Read the file that ends in _net.")
     layout = Layout(_DIALECT, names, None, line, [row for _, row in rows])

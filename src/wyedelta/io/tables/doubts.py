@@ -60,6 +60,8 @@ def doubtful_labels(labels: Labels, cells: Integers | list[str] | None = None) -
                 f"{first!r} and {name!r} are two vertices, although they differ only in spelling. "
                 "If they are one, write it one way."
             ]
+    if names and all(name.endswith(".0") and name[:-2].isdecimal() for name in names):
+        return [f"Vertices such as {names[0]!r} are text. For whole numbers, drop the point."]
     return []
 
 

@@ -16,6 +16,7 @@ from wyedelta.io.tables.numbers import is_number
 from wyedelta.io.tables.text import Dialect, Scan, Text
 
 MOST_TITLE_ROWS = 12
+_UNIT = re.compile(r"[-–$€£%]|[(\[].*[)\]]")
 _TWO_NUMBERS = re.compile(r"\s*-?[\d.]+(e[-+]\d+)?[ \t]+-?[\d.]+(e[-+]\d+)?(\s|$)")
 _WORDS_AND_NUMBER = re.compile(r"\s*[^\s,]+ +[^\s,]+ +-?\d+(,\d+)?\s*")
 
@@ -49,7 +50,8 @@ class Layout:
     def columns(self, least: int = 2) -> list[Column]:
         """For the resolver. Without a header, there are at least `least`."""
         width = len(self.names) or max(least, 2, *map(len, self.sample))
-        cells = ([row[i] if i < len(row) else "" for row in self.sample] for i in range(width))
+        rows = self.sample[: 3 + 100_000 // width]
+        cells = ([row[i] if i < len(row) else "" for row in rows] for i in range(width))
         named = zip_longest(self.names, cells)
         return [Column(name, column, any(map(is_number, column))) for name, column in named]
 
@@ -109,6 +111,8 @@ def find_layout(text: Text, request: Request) -> Layout:
     if request.header is not False and _has_row_names(text, numbered):
         return Layout(dialect, ["", *rows[0]], numbered[0][0], numbered[1][0], rows[1:])
     header = None if request.header is False else _header_row(rows)
+    if header and len(rows[header - 1]) == len(rows[header]) and not end_columns(rows[header]):
+        header -= any(map(_UNIT.fullmatch, rows[header]))  # A row of units is then refused.
     if header is None and request.header and rows:
         header = _title_rows(rows)
     first = (

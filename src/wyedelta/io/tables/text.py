@@ -21,7 +21,7 @@ from wyedelta.io.compression import unpacked
 from wyedelta.support.words import warn
 
 PathLike: TypeAlias = str | os.PathLike[str]
-# Text has zero bytes just if its characters are wide. Narrow text is not sampled for how much it
+# Wide text has zero bytes in every line. Narrow text is not sampled for how much it
 # looks like prose, which takes valid UTF-8 such as "5Ω,a→b" for something else: the first fit wins.
 _NARROW: dict[str, Any] = {"cp_isolation": ["utf_8", "cp1252"], "steps": 1, "chunk_size": 0}
 _WIDE = {"cp_isolation": ["utf_16", "utf_16_le", "utf_16_be", "utf_32"], "threshold": 99}
@@ -179,7 +179,8 @@ def decoded(raw: Text, encoding: str | None = None, tell: Callable[[str], None] 
     else:
         from charset_normalizer import from_bytes
 
-        found = from_bytes(data, **(_WIDE if b"\0" in data else _NARROW)).best()
+        wide = 2 * data.count(0, 0, 4096) > data.count(b"\n", 0, 4096)
+        found = from_bytes(data, **(_WIDE if wide else _NARROW)).best()
         data = (
             b"\0" if found is None else data if found.encoding == "utf_8" else str(found).encode()
         )
@@ -190,7 +191,8 @@ def decoded(raw: Text, encoding: str | None = None, tell: Callable[[str], None] 
     data = data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
     if b"\0" in data:
         raise raw.error(
-            "This is binary data, or text in neither Unicode nor Windows-1252. Unpack an archive, "
+            "This is binary data, or text with NUL bytes or in an unknown encoding. Unpack an "
+            "archive, "
             f"and export a spreadsheet as CSV. If it is text, {settle}"
         )
     if data.find(b"\n", 0, len(data) - 1) < 0:
