@@ -118,7 +118,7 @@ def test_bad_lengths_and_vertices_are_refused():
     with pytest.raises(wd.WeightError, match="capacity"):
         wd.DistanceOracle(wd.Graph([(0, 1, 2)], weights_are="capacity"))
     oracle = wd.DistanceOracle(wd.Graph([(0, 1, 2)]))
-    for length in -1, math.inf, math.nan, 1e308:
+    for length in -1, -math.inf, math.nan, 1e308:
         with pytest.raises(wd.WeightError):
             oracle.set_weight(0, 1, length)
     with pytest.raises(wd.UnknownVertexError, match="7"):

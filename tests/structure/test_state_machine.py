@@ -30,7 +30,7 @@ BATCH_SIZES = (0, 1, 2, 5, 9, 14, 40)  # Long batches take paths of their own in
 BAD_ENTRIES = (
     ("-", "nowhere", "stranger"),
     ("=", "stranger", "passer-by", 1.0, wd.Edge(10**9)),
-    ("+", "stranger", "other", math.inf),
+    ("+", "stranger", "other", -math.inf),
     ("+", "stranger", "other", "heavy"),
     ("?", "stranger", "nowhere"),
     ("-", "nowhere"),

@@ -48,7 +48,7 @@ def test_writers_and_readers_take_turns(name):
             structure.insert(*(edge := (rng.choice(vertices), f"{writer}-{turn}", 3.0)))
             inserted.extend([*(entry[1:] for entry in batch), edge])
             with pytest.raises(wd.WeightError):
-                structure.insert("refused", vertices[0], float("inf"))
+                structure.insert("refused", vertices[0], float("-inf"))
 
     def read():
         for _ in range(ROUNDS):

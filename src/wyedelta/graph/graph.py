@@ -88,7 +88,7 @@ class Graph:
             np.ascontiguousarray(arrays.heads, dtype=np.int32),
             np.ascontiguousarray(arrays.weights, dtype=np.float64),
         )
-        check_weights(self._arrays, signed)
+        check_weights(self._arrays, signed, weights_are)
         for column in self._arrays[1:]:
             column.flags.writeable = False
         self._directed, self._weights_are, self._signed = directed, weights_are, bool(signed)

@@ -62,9 +62,11 @@ def first_edge(arrays: EdgeArrays, chosen: np.ndarray) -> tuple[float, Any, Any]
     return float(weights[i]), labels[int(tails[i])], labels[int(heads[i])]
 
 
-def check_weights(arrays: EdgeArrays, signed: bool) -> None:
-    """Refuses weights that are NaN, infinite or, unless `signed`, negative."""
+def check_weights(arrays: EdgeArrays, signed: bool, meaning: Meaning | None = None) -> None:
+    """Refuses weights that are NaN, infinite or, unless `signed`, negative. A length may be inf."""
     bad = ~np.isfinite(arrays.weights)
+    if meaning == "length":
+        bad &= arrays.weights != math.inf
     if not signed:
         bad |= arrays.weights < 0
     if bad.any():

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from wyedelta.graph import Graph
 from wyedelta.graph.arrays import Reals
+from wyedelta.graph.graph import with_arrays
 from wyedelta.graph.labels import Label
+from wyedelta.graph.mirror import select
 
 
 def distances(graph: Graph, sources: Iterable[Label], targets: Iterable[Label]) -> Reals:
@@ -28,3 +30,24 @@ def distances(graph: Graph, sources: Iterable[Label], targets: Iterable[Label]) 
     for start in np.unique(starts):
         answers[starts == start] = dijkstra(matrix, indices=start)[ends[starts == start]]
     return answers
+
+
+def matrix(graph: Graph, sources: Iterable[Label], targets: Iterable[Label]) -> Reals:
+    """The distance from each source to every target."""
+    rows, columns = list(sources), list(targets)
+    pairs = distances(graph, [s for s in rows for _ in columns], columns * len(rows))
+    return pairs.reshape(len(rows), len(columns))
+
+
+def closure_costs(
+    graph: Graph, sources: Sequence[Label], targets: Sequence[Label], demands: Sequence[float]
+) -> Reals:
+    """For each edge, the rise in Σ demand · distance, by solving again without it."""
+    before, amounts = distances(graph, sources, targets), np.asarray(demands, np.float64)
+    counted = np.isfinite(before) & (amounts > 0)
+    costs = np.zeros(graph.m)
+    for edge in range(graph.m):
+        rest = select(graph.arrays, np.arange(graph.m) != edge)
+        after = distances(with_arrays(graph, rest), sources, targets)
+        costs[edge] = amounts[counted] @ (after[counted] - before[counted])
+    return costs

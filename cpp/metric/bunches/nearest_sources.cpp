@@ -1,4 +1,4 @@
-#include "metric/nearest_sources.hpp"
+#include "metric/bunches/nearest_sources.hpp"
 
 #include <algorithm>
 

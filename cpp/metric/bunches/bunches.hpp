@@ -8,8 +8,8 @@
 #include <span>
 #include <vector>
 
-#include "metric/compact_graph.hpp"
-#include "metric/nearest_sources.hpp"
+#include "metric/bunches/compact_graph.hpp"
+#include "metric/bunches/nearest_sources.hpp"
 
 namespace wyedelta::metric {
 

@@ -1,4 +1,4 @@
-#include "metric/compact_graph.hpp"
+#include "metric/bunches/compact_graph.hpp"
 
 #include <stdexcept>
 

@@ -1,21 +1,15 @@
-#include "metric/search.hpp"
+#include "metric/search/bidirectional.hpp"
 
 #include <algorithm>
 
 #include "support/tasks.hpp"
 
 namespace wyedelta::metric {
+namespace {
 
-BidirectionalSearch::BidirectionalSearch(const DynamicGraph& graph) : graph_(graph) {
-  for (Slot slot = 0; slot < graph.slot_count(); ++slot) {
-    if (graph.edge(slot).alive()) add_length(graph.edge(slot).weight);
-  }
-}
+constexpr double kGaveUp = std::numeric_limits<double>::quiet_NaN();
 
-void BidirectionalSearch::add_length(double length) {
-  if (common_ + uncommon_ == 0) common_length_ = length;
-  ++(length == common_length_ ? common_ : uncommon_);
-}
+}  // namespace
 
 void BidirectionalSearch::forget() {
   for (Side& side : sides_) {
@@ -29,27 +23,30 @@ void BidirectionalSearch::forget() {
   }
 }
 
-double BidirectionalSearch::distance(Vertex s, Vertex t) {
+double BidirectionalSearch::distance(Vertex s, Vertex t, double allowance) {
+  work_ = 100;
   if (s == t) return 0;
   forget();
-  labelled_ = uncommon_ > 0;
+  const std::optional<double> uniform = lengths_.uniform();
+  labelled_ = !uniform;
   parents_.resize(graph_.n());
   labelled_ ? labels_.resize(graph_.n()) : owners_.resize(graph_.n());
   sides_[0].reached.push_back(s);
   sides_[1].reached.push_back(t);
   parents_[s][0] = parents_[t][1] = kNone;
-  return labelled_ ? dijkstra() : breadth_first();
+  return labelled_ ? dijkstra(allowance) : breadth_first(*uniform, allowance);
 }
 
 // Grows the ball whose rim has fewer arcs by one whole step. The balls were disjoint before that
 // step, so the first arc found between them lies on a shortest path.
-double BidirectionalSearch::breadth_first() {
+double BidirectionalSearch::breadth_first(double length, double allowance) {
   std::array<std::size_t, 2> rim_start{0, 0}, rim_arcs;
   for (const int side : {0, 1}) {
     owners_[sides_[side].reached[0]] = 1 + side;
     rim_arcs[side] = arcs(side, sides_[side].reached[0]).size();
   }
   std::uint8_t* const owners = owners_.data();
+  const Slot closed = lengths_.closed;
   for (std::int64_t hops = 1;; ++hops) {
     const int side = rim_arcs[1] < rim_arcs[0];
     if (rim_arcs[side] == 0) return kUnreachable;
@@ -58,7 +55,10 @@ double BidirectionalSearch::breadth_first() {
     const std::size_t rim_end = reached.size();
     for (std::size_t i = rim_start[side]; i < rim_end; ++i) {
       const Vertex v = reached[i];
+      work_ += 15 + 5 * double(arcs(side, v).size());
+      if (work_ > allowance) return kGaveUp;
       for (const Arc arc : arcs(side, v)) {
+        if (arc.slot == closed) continue;
         if (owners[arc.to] == 0) {
           reached.push_back(arc.to);
           owners[arc.to] = 1 + side;
@@ -66,7 +66,7 @@ double BidirectionalSearch::breadth_first() {
         } else if (owners[arc.to] != 1 + side) {
           sides_[side].meeting = v;
           sides_[1 - side].meeting = arc.to;
-          return double(hops) * common_length_;
+          return double(hops) * length;
         }
       }
     }
@@ -80,7 +80,7 @@ double BidirectionalSearch::breadth_first() {
 
 // Advances the side that has scanned fewer arcs. A path that neither side has seen is at least as
 // long as the two radii together.
-double BidirectionalSearch::dijkstra() {
+double BidirectionalSearch::dijkstra(double allowance) {
   std::array<std::size_t, 2> scanned{0, 0};
   for (const int side : {0, 1}) {
     labels_[sides_[side].reached[0]].distance[side] = 0;
@@ -96,8 +96,10 @@ double BidirectionalSearch::dijkstra() {
     if (radius > labels_[v].distance[side]) continue;
     const double far_radius = far.frontier.nearest();
     scanned[side] += arcs(side, v).size();
+    work_ += 80 + 15 * double(arcs(side, v).size());
+    if (work_ > allowance) return kGaveUp;
     for (const Arc arc : arcs(side, v)) {
-      const double distance = radius + graph_.edge(arc.slot).weight;
+      const double distance = radius + lengths_[arc.slot];
       auto& known = labels_[arc.to].distance;
       if (distance >= known[side]) continue;
       if (distance + known[1 - side] < best) {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "graph/adjacency.hpp"
-#include "metric/resumable.hpp"
+#include "metric/bunches/resumable.hpp"
 
 namespace wyedelta::metric {
 

@@ -9,7 +9,7 @@
 #include <span>
 #include <vector>
 
-#include "metric/compact_graph.hpp"
+#include "metric/bunches/compact_graph.hpp"
 
 namespace wyedelta::metric {
 

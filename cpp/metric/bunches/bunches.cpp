@@ -1,4 +1,4 @@
-#include "metric/bunches.hpp"
+#include "metric/bunches/bunches.hpp"
 
 #include <algorithm>
 #include <cmath>
