@@ -1,72 +1,17 @@
-"""DistanceOracle against RoutingKit on roads, and against NetworKit on social graphs."""
+"""DistanceOracle's methods against each other, and against NetworKit on social graphs."""
 
 import time
 from functools import partial
 
 import numpy as np
-from scipy.sparse import coo_array
 
 import wyedelta as wd
 from benchmarks.harness import data, duration, relative_error, remark, report, timed
-from benchmarks.workloads import mixed_updates, standard
-from wyedelta import _native
+from benchmarks.workloads import mixed_updates, standard, with_lengths
 
 
 def random_pairs(n, count):
     return np.random.default_rng(2).integers(n, size=(count, 2)).tolist()
-
-
-def race_routingkit(name, graph, count):
-    """One call from Python per operation, on both sides. RoutingKit gets our vertex order."""
-    import routingkit_cch as cch
-
-    wd.set_threads(1)
-    seconds, oracle = timed(lambda: wd.DistanceOracle(graph))
-    remark(f"{name}: set-up, method {oracle.method}", duration(seconds))
-    _, tails, heads, lengths = graph.arrays
-    rng = np.random.default_rng(1)
-    picked = rng.choice(np.flatnonzero(tails != heads), count)
-    changed = rng.choice(lengths, count).astype(int).tolist()
-    edges = list(graph.edges())
-    changes = [(*edges[e][:2], float(w), e) for e, w in zip(picked.tolist(), changed, strict=True)]
-    copies = [0] if graph.directed else [0, graph.m]
-    arc_changes = [{e + shift: int(w) for shift in copies} for _, _, w, e in changes]
-    if not graph.directed:
-        tails, heads, lengths = np.r_[tails, heads], np.r_[heads, tails], np.r_[lengths, lengths]
-    hierarchy = cch.CCH(dissection_order(graph), tails.tolist(), heads.tolist(), False)
-    metric = cch.CCHMetric(hierarchy, lengths.astype(int).tolist())
-    updater = cch.CCHMetricPartialUpdater(hierarchy)
-
-    ours, _ = timed(lambda: [oracle.set_weight(u, v, w, edge=e) for u, v, w, e in changes])
-    theirs, _ = timed(lambda: [updater.apply(metric, change) for change in arc_changes])
-    report(f"{name}: length change", ours / count, "routingkit-cch", theirs / count, "see query")
-    pairs, query, labels = random_pairs(graph.n, count), cch.CCHQuery(metric), graph.vertices
-    named = [(labels[s], labels[t]) for s, t in pairs]
-    ours, found = timed(lambda: [oracle.query(s, t) for s, t in named])
-    theirs, expected = timed(lambda: [query.run(s, t).distance for s, t in pairs])
-    error = relative_error(found, [np.inf if d is None else d for d in expected])
-    report(f"{name}: query", ours / count, "routingkit-cch", theirs / count, error)
-    ours, _ = timed(lambda: [oracle.path(s, t) for s, t in named[:1000]])
-    theirs, _ = timed(lambda: [query.run(s, t).node_path for s, t in pairs[:1000]])
-    report(f"{name}: path", ours / 1000, "routingkit-cch", theirs / 1000, "see query")
-
-
-def dissection_order(graph):
-    _, tails, heads, _ = graph.arrays
-    ends = np.r_[tails, heads], np.r_[heads, tails]
-    pattern = coo_array((ends[0] != ends[1], ends), shape=(graph.n, graph.n)).tocsr()
-    pattern.eliminate_zeros()
-    offsets, targets = pattern.indptr.astype(np.int64), pattern.indices.astype(np.int32)
-    return _native.nested_dissection(offsets, targets).tolist()
-
-
-def with_lengths(edges):
-    lengths = np.random.default_rng(0).integers(1, 1001, len(edges))
-    return wd.Graph(np.column_stack([edges, lengths]), vertices=range(edges.max() + 1))
-
-
-def bench_distance_ny():
-    race_routingkit("NY", with_lengths(standard("NY")), 20_000)
 
 
 def bench_distance_mixed():
@@ -114,9 +59,51 @@ def bench_distance_thorup_zwick():
         report(f"{name}: query", query, "method search", search, seen)
 
 
-def bench_distance_bremen():
-    graph = wd.read_graph(data("roads/bremen_time.gr.gz"), directed=True)
-    race_routingkit("Bremen, directed", graph, 20_000)
+def sequences():
+    """Names, graphs and logs on which one fixed method, or both, are slow."""
+    rng = np.random.default_rng(3)
+
+    def asked(vertices, count):
+        return [("?", *pair) for pair in rng.choice(vertices, (count, 2)).tolist()]
+
+    def grown(edges, every):
+        """A question about two vertices seen so far follows every so many insertions."""
+        log = []
+        for i, (u, v) in enumerate(edges.tolist()):
+            log.append(("+", u, v))
+            if i % every == 0:
+                log.append(("?", *edges[rng.integers(i + 1, size=2), [0, 1]].tolist()))
+        return wd.Graph([]), log
+
+    yield "GrQc from nothing", *grown(rng.permutation(standard("GrQc")), 1)
+    yield "100² grid from nothing", *grown(standard("grid100"), 1)
+    for name in "CollegeMsg", "email-Eu-core-temporal":
+        edges = np.loadtxt(data(f"temporal/{name}.txt.gz"), int, usecols=(0, 1), max_rows=60_000)
+        yield name, *grown(edges, 10)
+    road = with_lengths(standard("roads/rome99.gr"))
+    extra = rng.integers(road.n, size=(1500, 2)).tolist()
+    there = [x for pair in extra for x in (("+", *pair, 100.0), *asked(road.n, 1))]
+    back = [
+        x
+        for i, pair in enumerate(extra)
+        for x in (("-", *pair, wd.Edge(road.m + i)), *asked(road.n, 1))
+    ]
+    calm = asked(road.n, 20_000)
+    yield "Rome, to an expander and back", road, calm + there + back + calm
+
+
+def bench_distance_auto():
+    """`auto` against the better fixed method, set-up included."""
+
+    def run(graph, log, method):
+        return timed(lambda: wd.DistanceOracle(graph, method).replay(log))
+
+    for name, graph, entries in sequences():
+        log = wd.Log(entries)
+        ours, found = run(graph, log, "auto")
+        fixed = {method: run(graph, log, method) for method in ("search", "separator")}
+        best = min(fixed, key=lambda method: fixed[method][0])
+        report(name, ours, f"method {best}", fixed[best][0], relative_error(found, fixed[best][1]))
 
 
 def bench_distance_social():

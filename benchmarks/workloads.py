@@ -18,6 +18,13 @@ def standard(name):
     return shared.standard(name, data)
 
 
+def with_lengths(edges):
+    """The graph with whole lengths uniform in [1, 1000]."""
+    lengths = np.random.default_rng(0).integers(1, 1001, len(edges))
+    columns = np.column_stack([edges, lengths])
+    return wd.Graph(columns, vertices=range(edges.max() + 1), weights_are="length")
+
+
 def steps(edges, count, seed=1):
     """Rows (u, v, weight, s, t): give an edge a weight in [0.5, 2], then ask about a pair."""
     rng = np.random.default_rng(seed)
