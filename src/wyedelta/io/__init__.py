@@ -15,6 +15,7 @@ __all__ = [
     "matpower",
     "read_graph",
     "read_log",
+    "read_positions",
     "read_raster",
     "read_table",
     "read_text",
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     from wyedelta.io.formats import matpower
     from wyedelta.io.graphs import read_graph, write_graph
     from wyedelta.io.logs.history import read_log
+    from wyedelta.io.positions import read_positions
     from wyedelta.io.rasters.files import is_raster, read_raster, write_raster
     from wyedelta.io.rasters.raster import NODATA, Georeference, Raster
     from wyedelta.io.report import write_report
@@ -40,6 +42,7 @@ else:
         "atomic": ("atomic_write",),
         "graphs": ("read_graph", "write_graph"),
         "logs.history": ("read_log",),
+        "positions": ("read_positions",),
         "rasters.files": ("is_raster", "read_raster", "write_raster"),
         "rasters.raster": ("NODATA", "Georeference", "Raster"),
         "report": ("write_report",),

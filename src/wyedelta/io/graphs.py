@@ -131,9 +131,9 @@ def understand(
             apply_stamp(listing, text.head()[:400])
         if request.weight is False:
             listing.drop_weights()
-        negative = _check_weights(text, listing, signed or listing.may_be_signed)
-        edges = replace(oriented(listing, directed, mirrored), doubts=[], uses=[])
         meaning = request.weights_are or listing.weights_are
+        negative = _check_weights(text, listing, signed or listing.may_be_signed, meaning)
+        edges = replace(oriented(listing, directed, mirrored), doubts=[], uses=[])
         graph = Graph(edges, weights_are=meaning, signed=signed or negative)
     listing.doubts += ["L" + guess.removeprefix(f"{text.name}, l") for guess in guesses]
     if directed is None and mirrored is None and not graph.directed:
@@ -141,11 +141,13 @@ def understand(
     return Reading(graph, format, listing)
 
 
-def _check_weights(text: Text, listing: Listing, signed: bool) -> bool:
+def _check_weights(text: Text, listing: Listing, signed: bool, meaning: str | None) -> bool:
     """Refuses a bad weight by its line, and says whether any weight is negative."""
     weights = listing.arrays.weights
     negative = weights < 0
     bad = ~np.isfinite(weights) | (negative & (not signed))
+    if meaning == "length":  # An infinite length is a closed edge.
+        bad &= weights != np.inf
     if bad.any():
         weight, u, v = first_edge(listing.arrays, bad)
         line = "" if listing.lines is None else f", line {listing.lines[bad.argmax()]}"

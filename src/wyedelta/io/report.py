@@ -46,8 +46,13 @@ def write_report(path: PathLike, header: Sequence[str], rows: Iterable[Iterable[
 
     "-" is standard output, and a suffix .gz, .bz2 or .xz compresses.
     """
-    name = path_name(path)
-    pieces = _pieces(chain([header], rows))
+    lines = (",".join(map(report_cell, row)) for row in chain([header], rows))
+    write_lines(path, lines)
+
+
+def write_lines(path: PathLike, lines: Iterator[str]) -> None:
+    """The same for rows that are text already."""
+    name, pieces = path_name(path), _pieces(lines)
     if name == "-":
         sys.stdout.flush()
         sys.stdout.buffer.writelines(pieces)
@@ -57,6 +62,6 @@ def write_report(path: PathLike, header: Sequence[str], rows: Iterable[Iterable[
             stream.writelines(packed(piece, name) for piece in pieces)
 
 
-def _pieces(rows: Iterator[Iterable[Any]]) -> Iterator[bytes]:
-    while lines := [",".join(map(report_cell, row)) for row in islice(rows, _ROWS_PER_WRITE)]:
-        yield "\n".join([*lines, ""]).encode(errors="backslashreplace")
+def _pieces(lines: Iterator[str]) -> Iterator[bytes]:
+    while some := list(islice(lines, _ROWS_PER_WRITE)):
+        yield "\n".join([*some, ""]).encode(errors="backslashreplace")

@@ -7,13 +7,16 @@ from wyedelta.plot.charts import answers, outages
 from wyedelta.plot.graphs import clustering, currents, cut, reduction, subgraph
 from wyedelta.plot.maps import current_map, omniscape, restoration
 from wyedelta.plot.placing import layout
+from wyedelta.plot.roads import closures, isochrone
 
 __all__ = [
     "answers",
+    "closures",
     "clustering",
     "current_map",
     "currents",
     "cut",
+    "isochrone",
     "layout",
     "omniscape",
     "outages",

@@ -25,6 +25,8 @@ class _Reader:
         self.id_to_index: dict[str, int] = {}
         self.key_to_name: dict[str, str] = {}
         self.index_to_name: dict[int, str] = {}  # igraph's vertex names
+        self.key_to_axis: dict[str, str] = {}
+        self.coordinates: dict[tuple[int, str], str] = {}  # by node and axis
         self.owners: list[int] = []  # the index of each enclosing node or edge
         self.graphs = 0
         self.open: list[str] = []  # the enclosing elements
@@ -76,6 +78,8 @@ class _Reader:
             self.key = attributes.get("id", "")
             if attributes.get("for", "all") in ("edge", "all"):
                 self.key_to_name[self.key] = attributes.get("attr.name", self.key)
+            elif attributes.get("attr.name") in ("x", "y"):
+                self.key_to_axis[self.key] = attributes["attr.name"]
         elif tag == "graph":
             self.graphs += not self.directed
             if self.graphs > 1:
@@ -95,6 +99,8 @@ class _Reader:
             self.owners.pop()
         elif tag == "data" and self.key == "v_name" and self.open[-1] == "node":
             self.index_to_name[self.owners[-1]] = "".join(self.pieces)
+        elif tag == "data" and self.key in self.key_to_axis and self.open[-1] == "node":
+            self.coordinates[self.owners[-1], self.key_to_axis[self.key]] = "".join(self.pieces)
         elif tag in ("data", "default") and (value := "".join(self.pieces).strip()):
             if tag == "data" and self.open[-1] == "edge":
                 name = self.key_to_name.get(self.key, self.key)
@@ -103,8 +109,8 @@ class _Reader:
                 self.records.defaults[self.key_to_name[self.key]] = value
 
 
-def read(text: Text, request: Request) -> Listing:
-    """Labels are the nodes' ids. A weight may be declared as a string, as OSMnx does."""
+def _parse(text: Text) -> tuple[_Reader, list[str]]:
+    """The whole document, and the labels of its nodes."""
     reader = _Reader(text)
     # Blank lines may not stand before the declaration, but editors put them there.
     document = re.sub(rb"\A(\s+)(<\?xml[^>]*>)", rb"\2\1", text.data, count=1)
@@ -120,7 +126,19 @@ def read(text: Text, request: Request) -> Listing:
     if reader.index_to_name and all(re.fullmatch(r"n\d+", label) for label in labels):
         # igraph makes up the ids, and keeps the names apart.
         labels = own_names([*map(reader.index_to_name.get, range(len(labels)))]) or labels
+    return reader, labels
+
+
+def read(text: Text, request: Request) -> Listing:
+    """Labels are the nodes' ids. A weight may be declared as a string, as OSMnx does."""
+    reader, labels = _parse(text)
     return listing_of(text, request, labels, reader.records)
+
+
+def read_coordinates(text: Text) -> tuple[list[str], list[list[str]]]:
+    """The labels, and for each the text of its `x` and `y`, which is empty if it has none."""
+    reader, labels = _parse(text)
+    return labels, [[reader.coordinates.get((i, a), "") for a in "xy"] for i in range(len(labels))]
 
 
 def write(graph: Graph) -> bytes:

@@ -65,7 +65,7 @@ def read_edges(
             weights[widths <= weight] = 1
         complaint = f"has no finite number in column {weight + 1}. Correct the line. {_SETTLE}"
         complaint += "" if layout.names else f" {other_format}"
-        text.refuse(~np.isfinite(weights), lines, complaint)
+        text.refuse(np.isnan(weights), lines, complaint)
     listing = Listing(EdgeArrays(labels, tails, heads, weights), "either edges", lines)
     listing.doubts += doubtful_labels(labels, table.distinct)
     if roles.key is not None:
