@@ -14,6 +14,9 @@ struct Windows {
   std::span<const std::int64_t> origins, node_to_offset;
 };
 
+// Whether both ends of every edge lie in [0, n).
+bool lie_below(EdgeColumns edges, std::uint32_t n);
+
 // Each edge's weight times the sum of its two cells, or 0 where one of them is NaN.
 void window_conductances(const double* cells, Windows windows, EdgeColumns edges, double* result);
 

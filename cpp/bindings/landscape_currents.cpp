@@ -20,7 +20,9 @@ Windows windows_within(std::int64_t cells, const InArray<std::int64_t>& origins,
 EdgeColumns edges_within(std::size_t n, const InArray<Vertex>& tails,
                          const InArray<Vertex>& heads) {
   require(tails.size() == heads.size());
-  return {below(tails, Vertex(n)), below(heads, Vertex(n))};
+  const EdgeColumns edges{as_span(tails), as_span(heads)};
+  require(n < (1u << 31) && lie_below(edges, std::uint32_t(n)));
+  return edges;
 }
 
 void conductances_of_windows(Matrix<const double> cells, InArray<std::int64_t> origins,

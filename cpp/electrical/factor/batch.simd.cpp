@@ -10,6 +10,7 @@ namespace {
 
 constexpr int kTile = 3;    // nine sums and their six factors fit in sixteen registers
 constexpr int kDepth = 32;  // columns of a panel that one sweep over the update applies
+constexpr int kBytesAhead = 1 << 17;
 constexpr std::int64_t kWorkPerCheckpoint = 4'000'000;
 
 WYEDELTA_INLINE int smaller(int a, int b) { return a < b ? a : b; }
@@ -25,7 +26,7 @@ WYEDELTA_INLINE Vector read_lanes(const double* from, int count) {
 
 class Front {
  public:
-  Front(const BatchWork& work, const BatchFront& front)
+  Front(const BatchWork& work, const BatchFront& front, const char*& ahead)
       : work_(work),
         front_(front),
         columns_(front.columns),
@@ -35,10 +36,15 @@ class Front {
         below_(panel_ + triangle(columns_)),
         update_(space_ + front.update),
         inverse_(space_ + 2 * std::int64_t(work.positions) + front.first),
-        boundary_(work.boundary_to_position + front.boundary) {}
+        boundary_(work.boundary_to_position + front.boundary),
+        ahead_(ahead) {}
 
   // Also carries the currents, which start the workspace, on to the boundary.
-  void eliminate() const {
+  void eliminate() {
+    if (!(work_.is_live[&front_ - work_.fronts] = has_edges())) return;
+    const char* const end = reinterpret_cast<const char*>(row(rows_));
+    ahead_ = ahead_ < end ? end : ahead_;
+    ahead_end_ = end + kBytesAhead;
     assemble_panel();
     int j = 0;
     for (; j + kTile <= columns_; j += kTile) factor_columns<kTile>(j);
@@ -55,6 +61,10 @@ class Front {
     Vector *const x = space_, *const reach = space_ + work_.positions;
     Vector *const own = x + front_.first, *const own_reach = reach + front_.first;
     for (int k = 0; k < columns_; ++k) own_reach[k] = Vector{};
+    if (!work_.is_live[&front_ - work_.fronts]) {
+      for (int k = 0; k < columns_; ++k) own[k] = Vector{};
+      return;
+    }
     int i = rows_ - 1;
     for (; i > columns_; i -= 2) {
       const int p = boundary_[i - columns_], q = boundary_[i - 1 - columns_];
@@ -87,10 +97,25 @@ class Front {
     return i < columns_ ? panel_ + triangle(i) : below_ + std::int64_t(i - columns_) * columns_;
   }
 
+  // Whether anything conducts in its subtree, in any lane. If not, there is nothing to compute.
+  bool has_edges() const {
+    for (int c = front_.first_child; c >= 0; c = work_.fronts[c].next_sibling) {
+      if (work_.is_live[c]) return true;
+    }
+    for (std::int64_t e = front_.first_edge; e < front_.last_edge; ++e) {
+      const double* const values = work_.conductances + work_.edges[e].edge * work_.stride;
+      for (int i = 0; i < work_.count; ++i) {
+        if (values[i] > 0) return true;
+      }
+    }
+    return false;
+  }
+
   // Calls add(update, size, parent_rows, split), where `split` of the rows are columns here.
   template <class Add>
   WYEDELTA_INLINE void for_children(Add add) const {
     for (int c = front_.first_child; c >= 0; c = work_.fronts[c].next_sibling) {
+      if (!work_.is_live[c]) continue;
       const BatchFront& child = work_.fronts[c];
       const std::int32_t* const rows = work_.boundary_to_parent_row + child.boundary;
       const int size = child.rows - child.columns;
@@ -109,7 +134,8 @@ class Front {
     for_children([&](const Vector* from, int size, const std::int32_t* rows, int split) {
       for (int i = 1; i < size; from += i++) {
         Vector* const to = row(rows[i]);
-        for (int j = 0, end = smaller(i, split); j < end; ++j) to[rows[j]] += from[j];
+#pragma GCC unroll 2
+        for (std::int64_t j = 0, end = smaller(i, split); j < end; ++j) to[rows[j]] += from[j];
       }
     });
   }
@@ -119,7 +145,8 @@ class Front {
       from += triangle(split + 1);
       for (int i = split + 1; i < size; from += i++) {
         Vector* const to = update_ + triangle(rows[i] - columns_) - columns_;
-        for (int j = split; j < i; ++j) to[rows[j]] += from[j];
+#pragma GCC unroll 2
+        for (std::int64_t j = split; j < i; ++j) to[rows[j]] += from[j];
       }
     });
   }
@@ -137,7 +164,8 @@ class Front {
   template <int N, int M>
   WYEDELTA_INLINE static void multiply(const Vector* shares, const Vector* const (&rows)[M],
                                        int depth, Vector (&sums)[M][N]) {
-    for (int k = 0; k < depth; ++k, shares += N) {
+#pragma GCC unroll 2
+    for (std::int64_t k = 0; k < depth; ++k, shares += N) {
       WYEDELTA_UNROLL for (int b = 0; b < M; ++b) {
         const Vector c = rows[b][k];
         WYEDELTA_UNROLL for (int a = 0; a < N; ++a) sums[b][a] += shares[a] * c;
@@ -234,6 +262,14 @@ class Front {
     for (int j = 0; j < i; j += kTile, from += kTile * columns_) {
       const Vector* const rows[kTile] = {from, from + columns_, from + 2 * columns_};
       Vector sums[kTile][N] = {};
+      // Arithmetic hides the wait for the update's own lines, and for those of the next panels.
+      WYEDELTA_UNROLL for (int a = 0; a < N; ++a) {
+        __builtin_prefetch(to[a] + j + kTile, 1);
+        __builtin_prefetch(to[a] + j + kTile + 2, 1);
+      }
+      if (ahead_ < ahead_end_) {
+        WYEDELTA_UNROLL for (int i = 0; i < 4; ++i, ahead_ += 64) __builtin_prefetch(ahead_, 1, 2);
+      }
       multiply(shares, rows, depth, sums);
       WYEDELTA_UNROLL for (int a = 0; a < N; ++a) {
         WYEDELTA_UNROLL for (int b = 0; b < kTile; ++b) {
@@ -260,6 +296,7 @@ class Front {
   const int columns_, rows_;
   Vector *const space_, *const panel_, *const below_, *const update_, *const inverse_;
   const std::int32_t* const boundary_;
+  const char *&ahead_, *ahead_end_ = nullptr;  // what has been prefetched, and may be
 };
 
 }  // namespace
@@ -270,8 +307,9 @@ void solve_batch(const BatchWork& work) {
     x[work.vertex_to_position[v]] = read_lanes(work.currents + v * work.stride, work.count);
   }
   std::int64_t done = 0;
+  const char* ahead = reinterpret_cast<const char*>(x);
   for (int f = 0; f < work.front_count; ++f) {
-    Front(work, work.fronts[f]).eliminate();
+    Front(work, work.fronts[f], ahead).eliminate();
     done += triangle(work.fronts[f].rows) * work.fronts[f].columns;
     if (done < kWorkPerCheckpoint) continue;
     done = 0;
@@ -279,7 +317,7 @@ void solve_batch(const BatchWork& work) {
   }
   x[work.positions - 1] = Vector{};
   reach[work.positions - 1] = Vector{} + 1;
-  for (int f = work.front_count - 1; f >= 0; --f) Front(work, work.fronts[f]).backward();
+  for (int f = work.front_count - 1; f >= 0; --f) Front(work, work.fronts[f], ahead).backward();
   for (std::int64_t v = 0; v < work.vertices; ++v) {
     const int p = work.vertex_to_position[v];
     const Vector potential = reach[p] > 0.5 ? x[p] : Vector{} + __builtin_nan("");

@@ -36,6 +36,7 @@ struct BatchWork {
   std::int64_t stride;
   int count;  // of weightings, at most the lanes
   double* workspace;
+  std::uint8_t* is_live;  // for each front
 };
 
 WYEDELTA_DECLARE_PER_WIDTH(void solve_batch(const BatchWork& work))

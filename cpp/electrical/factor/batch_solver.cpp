@@ -197,11 +197,12 @@ void BatchSolver::solve(const double* conductances, const double* currents, doub
     const std::int64_t first = group * lanes;
     checkpoint("Solving", double(first) / count);
     Workspace workspace = take_workspace(lanes);
+    std::vector<std::uint8_t> is_live(fronts_.size());
     kernel({fronts_.data(), edges_.data(), boundary_to_position_.data(),
             boundary_to_parent_row_.data(), vertex_to_position_.data(),
             std::int32_t(fronts_.size()), n(), ground_ + 1, conductances + first, currents + first,
             potentials + first, count, int(std::min<std::int64_t>(lanes, count - first)),
-            workspace.numbers.get()});
+            workspace.numbers.get(), is_live.data()});
     const std::lock_guard lock(mutex_);
     idle_.push_back(std::move(workspace));
   });

@@ -69,7 +69,7 @@ class Circuit:
         """What would flow into each node if it alone were at 0, for each column of potentials."""
         from scipy.sparse import coo_array
 
-        live = potentials.any(axis=1)
+        live = np.asarray(potentials.any(axis=1))
         kept = live[self.tails] | live[self.heads]
         ends = self.tails[kept], self.heads[kept]
         links = coo_array((self.conductances[kept], ends), shape=(self.n, self.n))

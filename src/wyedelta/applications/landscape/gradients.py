@@ -72,7 +72,7 @@ def mean_squares(land: Landscape, focal: Focal) -> list[Reals]:
         count += len(ends)
         gradient, first = resistance.gradient(*ends.T), 0
         for total, direction in zip(sums, land._directions(circuit.place_to_node), strict=True):
-            last = first + np.count_nonzero(direction.joined)
+            last = first + int(np.count_nonzero(direction.joined))
             total[direction.joined] -= gradient[first:last]
             first = last
     if not count:

@@ -89,7 +89,7 @@ class Focal:
             return [Trial((i,), one, others, True) for i, (one, others) in enumerate(rows)]
         return [Trial((i,), others, one, False) for i, (one, others) in enumerate(rows)]
 
-    def flow(self, trial: Trial, resistance: float, maps: Iterable[Reals] = ((), ())) -> Flow:
+    def flow(self, trial: Trial, resistance: float, maps: Iterable[Any] = ((), ())) -> Flow:
         """A trial's result under the user's ids."""
         return Flow(tuple(self.ids[i] for i in trial.name), resistance, *map(np.asarray, maps))
 

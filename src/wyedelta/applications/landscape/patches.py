@@ -138,7 +138,8 @@ def _shortlist(bounds: Reals, estimates: Reals, patch: int, checks: int) -> Inte
     orders = [np.argsort(-one, axis=None) for one in (estimates, bounds)]
     helpful = np.count_nonzero(bounds > 0)
     reach = patch // 2 if helpful > checks else 0
-    taken, chosen = ~(bounds > 0), []
+    taken = ~(bounds > 0)
+    chosen: list[tuple[int, int]] = []
     turns = [(divmod(int(cell), bounds.shape[1]) for cell in order[:helpful]) for order in orders]
     while turns and len(chosen) < checks:
         turn = turns.pop(0)
