@@ -9,6 +9,7 @@ from importlib import import_module
 from pathlib import Path
 
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS"), "1")
+ONE_THREAD["OMP_THREAD_LIMIT"] = "1"  # CHOLMOD asks for four threads, whatever the default
 
 
 def all_cases():

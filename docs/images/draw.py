@@ -34,6 +34,9 @@ def main():
     runpy.run_path(str(HERE.parents[1] / "examples" / "corridors.py"))["main"](
         HERE / "corridors.png"
     )
+    runpy.run_path(str(HERE.parents[1] / "examples" / "restoration.py"))["main"](
+        HERE / "omniscape.png", HERE / "restoration.png"
+    )
     graph, points, terminals = plate()
     reduction = wd.kron_reduce(graph, terminals)
     wd.plot.reduction(reduction, positions=points, path=HERE / "reduction.png")

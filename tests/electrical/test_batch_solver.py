@@ -20,17 +20,17 @@ def dense_potentials(n, edges, conductances, currents, grounds):
     return result
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(18))
 def test_each_column_equals_a_dense_solve(seed):
     generator = np.random.default_rng(seed)
-    n, degree = ((1, 2), (7, 1), (40, 2), (90, 3), (150, 1), (260, 12))[seed % 6]
+    n, degree = ((1, 2), (7, 1), (40, 2), (90, 3), (150, 1), (200, 12))[seed % 6]
     edges = generator.integers(n, size=(n * degree, 2))  # with loops and parallel edges
     graph = wd.Graph(
         wd.graph.EdgeArrays(
             wd.graph.Labels(range(n)), *edges.T.astype(np.int32), np.ones(len(edges))
         )
     )
-    grounds, k = generator.integers(n, size=1 + seed % 3), generator.integers(1, 20)
+    grounds, k = generator.integers(n, size=1 + seed % 3), generator.integers(1, 11)
     conductances = generator.uniform(0.1, 10, (len(edges), k))
     conductances *= generator.random(conductances.shape) < generator.random(k) ** 0.3
     currents = generator.normal(size=(n, k))

@@ -192,6 +192,13 @@ def test_the_example(tmp_path, capsys):
     assert imread(tmp_path / "map.png").std() > 0.2
 
 
+def test_the_restoration_example(tmp_path, capsys):
+    paths = tmp_path / "omniscape.png", tmp_path / "restoration.png"
+    runpy.run_path("examples/restoration.py")["main"](*paths)
+    assert "Replanting at (112, 223): -10.5%" in capsys.readouterr().out
+    assert all(imread(path).std() > 0.2 for path in paths)
+
+
 def test_the_last_answer_holds_through_a_pause():
     times = np.append(np.arange(5000), 100_000)
     values = np.append(np.arange(5000) % 2, 0)

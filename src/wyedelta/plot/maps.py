@@ -89,7 +89,7 @@ def restoration(
     unit: str = "",
     path: PathLike | None = None,
 ) -> Any:
-    """The patches of `landscape.restoration`, ringed and numbered, with their effects beside them.
+    """The patches of `landscape.restoration`, numbered on a map, with their effects beside them.
 
     `background` is a `Raster` or array, such as the `sensitivity` or the current, of which the size
     is shown. `unit` labels its scale.
@@ -104,8 +104,9 @@ def restoration(
     if shown := ranking.effects[:_MOST_SCENARIOS]:
         patches = (_centres(raster, ranking.scenarios[effect.name]) for effect in shown)
         points = np.array([cells.mean(axis=0) for cells in patches])
-        axes.scatter(*points.T, 110, "none", edgecolors=_SITE, linewidths=1.3, zorder=4)
-        name_points(axes, points, [*range(1, len(points) + 1)], _SITE, "black")
+        axes.scatter(*points.T, 135, _SITE, edgecolors=INK, linewidths=0.6, zorder=4)
+        for rank, point in enumerate(points, 1):
+            axes.text(*point, rank, ha="center", va="center_baseline", fontsize=8, zorder=6)
     return finished(figure, path)
 
 

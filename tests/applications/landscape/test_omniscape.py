@@ -165,7 +165,7 @@ def test_bad_arguments_are_refused():
 @pytest.fixture
 def many_tasks(monkeypatch):
     monkeypatch.setattr(sharing, "_CELLS_PER_TASK", 1)
-    layers = rasters(0, (12, 20))
+    layers = rasters(0, (20, 20))
     return lambda **more: ls.omniscape(*layers, **{"radius": 3, "calc_flow_potential": True} | more)
 
 

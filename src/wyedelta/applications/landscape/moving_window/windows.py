@@ -71,7 +71,7 @@ class Task(NamedTuple):
 
 
 class Stencil:
-    """The circuit of the cells that a mask marks, at resistance 1."""
+    """The circuit of the cells that a mask marks, at resistance 1 and grounded at its centre."""
 
     def __init__(self, mask: np.ndarray, neighbours: int) -> None:
         circuit = Landscape(np.where(mask, 1, np.nan), neighbours=neighbours)._circuit()
@@ -85,69 +85,80 @@ class Stencil:
             circuit.n, tails[edges], heads[edges], circuit.conductances[edges], order=order
         )
         self.rows, self.columns = (axis[circuit.order] for axis in np.nonzero(mask))
+        self.ground = int((self.offsets(len(mask)) == mask.size // 2).argmax())
 
-    def node(self, row: int, column: int) -> int:
-        return int(((self.rows == row) & (self.columns == column)).argmax())
+    def offsets(self, width: int) -> Integers:
+        """From the top left corner to each node, in a flattened raster."""
+        return np.asarray(self.rows * width + self.columns)
 
-    def currents(self, conductances: Reals, fed: Reals, potentials: Reals, ground: int) -> Reals:
+    def currents(self, conductances: Reals, fed: Reals, potentials: Reals) -> Reals:
         """Through each node. What is fed where no path leads to the ground does not flow."""
         through = np.where(potentials > 0, fed, 0)
         through *= 0.5
         circuit = self.circuit
         _native.add_half_currents(circuit.tails, circuit.heads, conductances, potentials, through)
-        through[ground] *= 2
+        through[self.ground] *= 2
         return through
 
 
-class _Varying(Stencil):
-    """A stencil that is grounded at its centre, and takes its conductances from a raster."""
+class _Varying:
+    """Solves a stencil with conductances from a raster, a new factor for each window."""
 
-    def __init__(self, mask: np.ndarray, neighbours: int) -> None:
-        super().__init__(mask, neighbours)
-        self.ground = self.node(len(mask) // 2, len(mask) // 2)
-        self.solver = BatchSolver(self.circuit.graph(), [self.ground], order=self.circuit.order)
-        self._halves = self.circuit.conductances / 2
+    def __init__(self, stencil: Stencil) -> None:
+        circuit, self.stencil = stencil.circuit, stencil
+        self.solver = BatchSolver(circuit.graph(), [stencil.ground], order=circuit.order)
+        self._halves = circuit.conductances / 2
 
     def solve(self, cells: Reals, origins: Integers, fed: Reals) -> Reals:
-        circuit, offsets = self.circuit, self.rows * cells.shape[1] + self.columns
+        circuit, offsets = self.stencil.circuit, self.stencil.offsets(cells.shape[1])
         conductances = np.empty((len(circuit.tails), len(origins)))
         _native.window_conductances(
             cells, origins, offsets, circuit.tails, circuit.heads, self._halves, conductances
         )
         potentials = self.solver.solve(conductances, fed, threads=1)
-        return self.currents(conductances, fed, potentials, self.ground)
+        return self.stencil.currents(conductances, fed, potentials)
 
 
-class _Uniform(Stencil):
-    """What the map leaves of a square window, at resistance 1. It is factored once."""
+class _Uniform:
+    """Solves what the map leaves of a stencil at resistance 1, with one factor for many windows."""
 
-    def __init__(self, shape: Shape, cuts: tuple[int, ...]) -> None:
-        above, left, below, right = self.cuts = cuts
-        mask = np.zeros((shape.side, shape.side), bool)
-        mask[above : shape.side - below, left : shape.side - right] = True
-        super().__init__(mask, shape.neighbours)
-        self.ground = self.node(shape.reach, shape.reach)
-        graph, order = self.circuit.graph(), self.circuit.order
-        self.solver = LaplacianSolver(graph, fixed={self.ground: 0.0}, order=order)
+    def __init__(self, stencil: Stencil) -> None:
+        circuit, self.stencil = stencil.circuit, stencil
+        fixed = {stencil.ground: 0.0}
+        self._solver = LaplacianSolver(circuit.graph(), fixed=fixed, order=circuit.order)
+        self._conductances, self._cuts, self._scale = circuit.conductances, [0, 0, 0, 0], 1
+
+    def cut(self, cuts: list[int]) -> _Uniform:
+        if cuts != self._cuts:
+            circuit, rows, columns = self.stencil.circuit, self.stencil.rows, self.stencil.columns
+            margins = np.column_stack([rows, columns, rows.max() - rows, columns.max() - columns])
+            inside = (margins >= cuts).all(axis=1)
+            # A factor of 2 alters no digit of a current, but with every weight new the solver
+            # factors afresh. Updates would make the rounding depend on the thread's earlier tasks.
+            self._scale = 3 - self._scale
+            kept = inside[circuit.tails] & inside[circuit.heads]
+            self._conductances, self._cuts = circuit.conductances * kept * self._scale, cuts
+            self._solver.set_weights(self._conductances)
+        return self
 
     def solve(self, cells: Reals, origins: Integers, fed: Reals) -> Reals:
-        potentials = self.solver.solve(fed)
-        return self.currents(self.circuit.conductances[:, None], fed, potentials, self.ground)
+        return self.stencil.currents(self._conductances[:, None], fed, self._solver.solve(fed))
 
 
 class Windows:
     """Solves tasks, on any number of threads. Each process that gets a copy sets up just one."""
 
     def __init__(self, shape: Shape) -> None:
-        self.shape, self._own, self._lock = shape, threading.local(), threading.Lock()
+        self.shape, self._own = shape, threading.local()
         what = f"A window of {shape.side:,} × {shape.side:,} cells"
         check_memory(_BYTES_PER_CELL * shape.side**2, what, "Give a smaller radius.")
         steps = np.arange(shape.side) - shape.reach
         squares = steps[:, None] ** 2 + steps**2
         self._sending = squares <= shape.radius**2
         self._block = slice(shape.reach - shape.block // 2, shape.reach + shape.block // 2 + 1)
-        self._disc = _Varying(squares <= shape.reach**2, shape.neighbours)
-        self._square: _Varying | None = None
+        self._disc = _Varying(Stencil(squares <= shape.reach**2, shape.neighbours))
+        if shape.flow_potential:
+            self._square = _Varying(Stencil(squares >= 0, shape.neighbours))
         self._correction = self._find_correction() if shape.corrected else np.ones(squares.shape)
 
     @property
@@ -166,35 +177,28 @@ class Windows:
         self._add(task, grounded, self._disc, self._disc.solver.lanes, cells, maps[0])
         if self.shape.flow_potential:
             on_map = np.where(np.isnan(task.layers.strengths), np.nan, 1)
-            stencil = self._uniform(tuple(task.cuts[0].tolist())) if task.alike else self._any_cut()
+            method = self._uniform().cut(task.cuts[0].tolist()) if task.alike else self._square
             least = _SIDES if task.alike else self._disc.solver.lanes
-            self._add(task, np.arange(len(task.corners)), stencil, least, on_map, maps[1])
+            self._add(task, np.arange(len(task.corners)), method, least, on_map, maps[1])
         return maps
 
-    def _uniform(self, cuts: tuple[int, ...]) -> _Uniform:
-        # Calls to a LaplacianSolver take turns, so each thread has its own.
-        last: _Uniform | None = getattr(self._own, "uniform", None)
-        if last is None or last.cuts != cuts:
-            last = self._own.uniform = _Uniform(self.shape, cuts)
-        return last
-
-    def _any_cut(self) -> _Varying:
-        with self._lock:
-            if self._square is None:
-                self._square = _Varying(np.ones_like(self._sending), self.shape.neighbours)
-            return self._square
+    def _uniform(self) -> _Uniform:
+        """Calls to a LaplacianSolver take turns, so each thread has its own."""
+        own: _Uniform = getattr(self._own, "uniform", None) or _Uniform(self._square.stencil)
+        self._own.uniform = own
+        return own
 
     def _add(
         self,
         task: Task,
         chosen: Integers,
-        stencil: _Varying | _Uniform,
+        method: _Varying | _Uniform,
         least: int,
         cells: Reals,
         total: Reals,
     ) -> None:
         side, width = self.shape.side, total.shape[1]
-        in_window, offsets = (stencil.rows * step + stencil.columns for step in (side, width))
+        in_window, offsets = method.stencil.offsets(side), method.stencil.offsets(width)
         size = least * max(1, _CELLS_PER_BATCH // (least * side**2))
         strengths = np.nan_to_num(task.layers.strengths)
         for part, correction in self._corrections(task, chosen):
@@ -203,7 +207,7 @@ class Windows:
                 batch = part[first : first + size]
                 sources = self._sources(task, strengths, batch).reshape(len(batch), -1)
                 origins = task.corners[batch] @ (width, 1)
-                currents = stencil.solve(cells, origins, sources.T.copy().take(in_window, axis=0))
+                currents = method.solve(cells, origins, sources.T.copy().take(in_window, axis=0))
                 _native.add_windows(currents, factors, origins, offsets, total)
 
     def _corrections(self, task: Task, chosen: Integers) -> Iterator[tuple[Integers, Reals]]:
@@ -248,14 +252,14 @@ class Windows:
         """On uniform ground: the current of one window per cell of a block, over the block's."""
         from scipy.ndimage import convolve1d
 
-        shape, disc = self.shape, self._disc
+        shape, disc = self.shape, self._disc.stencil
         sources = np.array([self._sending, self._sending], np.float64)
         sources[0, shape.reach, shape.reach] = 0
         sources[1, self._block, self._block] = 0
         sources *= np.reshape([1, shape.block**2] / sources.sum(axis=(1, 2)), (2, 1, 1))
         fed = sources[:, disc.rows, disc.columns].T.copy()
         currents = np.zeros_like(sources)
-        found = disc.solve(np.ones_like(sources[0]), np.zeros(2, np.int64), fed)
+        found = self._disc.solve(np.ones_like(sources[0]), np.zeros(2, np.int64), fed)
         currents[:, disc.rows, disc.columns] = found.T
         singly, blocked = currents
         for axis in (0, 1):
