@@ -1,5 +1,5 @@
 // The kernels of outage screening.
-#include "applications/outage_pairs.hpp"
+#include "applications/power/outage_pairs.hpp"
 #include "bindings/factor.hpp"
 
 namespace wyedelta {

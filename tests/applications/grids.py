@@ -1,6 +1,10 @@
 """Seeded PYPOWER cases with every convention in them."""
 
 import numpy as np
+import pytest
+
+import wyedelta as wd
+from wyedelta.verify.power import dc_flows
 
 
 def plain_case(branches, demands, reference=1):
@@ -35,7 +39,52 @@ def random_case(seed, n=12, chords=8):
     branch[:, 8] = rng.choice([0, 0, 0.95, 1.07], m)
     branch[:, 9] = rng.choice([0, 0, 0, 3.0], m)
     case["branch"] = branch[rng.permutation(m)]
+    gen[:, 8] = rng.choice([0, 150, 150, 200, 320], len(at))
     return case
+
+
+def varied_case(seed, n=14, chords=6):
+    """A rated `random_case`. One seed in three has shorts."""
+    case = random_case(seed, n, chords)
+    if seed % 3 == 2:
+        branch, used = case["branch"], set(case["bus"][case["bus"][:, 1] == 3, 0][1:])
+        for row in range(0, len(branch), 3):
+            if len(ends := set(branch[row, :2])) == 2 and not ends & used:
+                branch[row, 3] = 0
+                used |= ends
+    return with_ratings(case, dc_flows(case), seed)
+
+
+def random_contingencies(case, seed, count):
+    """Branches and generators, of which many island."""
+    rng = np.random.default_rng(seed)
+    return [
+        wd.power.Contingency(
+            f"c{k}",
+            (
+                rng.integers(len(case["branch"]), size=rng.choice([0, 1, 1, 2, 3, 5, 9])) + 1
+            ).tolist(),
+            (rng.integers(len(case["gen"]), size=rng.choice([0, 0, 1, 2])) + 1).tolist(),
+        )
+        for k in range(count)
+    ]
+
+
+def random_snapshots(case, seed, count):
+    """Injections and dispatch."""
+    rng, bus, gen = np.random.default_rng(seed), case["bus"], case["gen"]
+    dispatch = gen[:, 1] * (gen[:, 7] > 0) * rng.uniform(0.7, 1.3, (count, len(gen)))
+    loads = bus[:, 2] * rng.uniform(0.7, 1.3, (count, len(bus)))
+    return dispatch @ (gen[:, :1] == bus[:, 0]) - loads, dispatch
+
+
+def loadings(case, flows):
+    ratings = case["branch"][:, 5]
+    return np.abs(flows) / np.where(ratings > 0, ratings, np.inf)
+
+
+def mw(expected):
+    return pytest.approx(np.asarray(expected, float), abs=1e-6, rel=0)
 
 
 def with_ratings(case, flows, seed, headroom=60):

@@ -1,22 +1,26 @@
 import copy
 import itertools
 import pickle
+import warnings
 
 import numpy as np
 import pytest
 
 import wyedelta as wd
-from tests.applications.grids import plain_case, random_case, with_ratings
+from tests.applications.grids import (
+    loadings,
+    mw,
+    plain_case,
+    random_case,
+    varied_case,
+    with_ratings,
+)
 from tests.public_data import cases, shared
 from wyedelta.applications.power import Grid, screening
 from wyedelta.io.formats.matpower import read_case
 from wyedelta.verify.power import dc_flows
 
 TRIANGLE = [(1, 2, 0.1, 100), (2, 3, 0.1, 100), (1, 3, 0.1, 100)]
-
-
-def mw(expected):
-    return pytest.approx(expected, abs=1e-6, rel=0)
 
 
 def rated_case(seed, headroom=60, **size):
@@ -30,11 +34,6 @@ def public_case(name):
         "baseMVA": read.base_mva,
         **{t: getattr(read, t).rows for t in ("bus", "gen", "branch")},
     }
-
-
-def loadings(case, flows):
-    ratings = case["branch"][:, 5]
-    return np.abs(flows) / np.where(ratings > 0, ratings, np.inf)
 
 
 def brute_force_pairs(case, flows_without, branches, per_branch):
@@ -101,7 +100,7 @@ def test_any_outage_equals_a_fresh_flow(seed):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_screening_names_the_worst_branch(seed):
-    case = rated_case(seed)
+    case = varied_case(seed)
     grid = Grid(case)
     old = loadings(case, grid.flows_mw) > 1
     every, new = grid.screen(), grid.screen(new_only=True)
@@ -117,9 +116,9 @@ def test_screening_names_the_worst_branch(seed):
         assert count == (loadings(case, flows)[~old] > 1).sum()
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", [1, 2])
 def test_pairs_equal_brute_force(seed):
-    assert {row.islanding for row in check_pairs(rated_case(seed))} == {False, True}
+    assert {row.islanding for row in check_pairs(varied_case(seed, 10))} == {False, True}
 
 
 def test_pairs_beyond_the_listed_strains_and_in_many_blocks(monkeypatch):
@@ -177,7 +176,7 @@ def test_references_and_dead_islands():
 
 @pytest.mark.parametrize("seed", range(4))
 def test_factors_predict_fresh_flows(seed):
-    case = random_case(seed)
+    case = varied_case(seed)
     grid, rows = Grid(case), range(1, len(case["branch"]) + 1)
     base, transfer, outage = grid.flows_mw, grid.transfer_factors(rows), grid.outage_factors(rows)
     for bus in range(len(case["bus"])):
@@ -193,11 +192,13 @@ def test_factors_predict_fresh_flows(seed):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_a_written_ward_equivalent_keeps_flows_under_outages(seed, tmp_path):
-    case = random_case(seed, n=20, chords=25)
+    case = varied_case(seed, n=20, chords=25)
     grid = Grid(case)
     grid.ward_equivalent(grid.buses[8:19]).write(tmp_path / "1 equivalent.m")
     small = Grid(tmp_path / "1 equivalent.m")
-    assert set(small.buses) == {*grid.buses[8:19], *grid.reference_buses}
+    shorted = case["branch"][(case["branch"][:, 3] == 0) & (grid.flows_mw != 0), :2]
+    assert set(small.buses) >= {*grid.buses[8:19], *grid.reference_buses, *shorted.flat}
+    assert len(small.buses) < len(grid.buses)
     kept = np.flatnonzero(np.isin(case["branch"][:, :2], small.buses).all(axis=1))
     assert small.flows_mw[: len(kept)] == mw(grid.flows_mw[kept])
     for new, old in enumerate(kept):
@@ -215,7 +216,12 @@ def test_a_grid_pickles_and_ignores_later_changes_to_its_source():
 @pytest.mark.parametrize(
     ("table", "place", "value", "message"),
     [
-        ("branch", (1, 3), 0, "Row 2 of the branch table has no reactance"),
+        (
+            "branch",
+            (slice(3), 3),
+            0,
+            "Row 1 of the branch table has no reactance, and lies in a loop",
+        ),
         ("branch", (1, 0), 9, "names a bus that the bus table lacks"),
         ("branch", (2, 5), -1, "negative or missing rating"),
         ("bus", (1, 2), np.nan, "infinite or missing"),
@@ -260,3 +266,35 @@ def test_public_grids(name):
         flows = dc_flows(case, row.outage)
         assert np.abs(grid.outage(row.outage).flows_mw - flows).max() < 1e-7
         assert row.flow_mw == mw(flows[row.worst_branch - 1])
+
+
+def test_a_short_has_a_flow_and_opens():
+    grid = Grid(plain_case([(1, 2, 0.1), (2, 3, 0), (1, 3, 0.3)], {1: 0, 2: 20, 3: 60}))
+    assert grid.flows_mw == mw([60, 40, 20])
+    assert grid.outage(2).flows_mw == mw([20, 0, 60])
+    assert wd.Resistance(grid.graph()).query(1, 3) == pytest.approx(0.075)
+
+
+def test_a_chain_of_shorts():
+    ring = [(k, k + 1, 0 if k % 10 else 0.1) for k in range(1, 400)] + [(400, 1, 0.1)]
+    case = plain_case(ring, dict.fromkeys(range(1, 401), 1))
+    assert Grid(case).flows_after(205).flows_mw == mw(dc_flows(case, [205]))
+
+
+def test_equivalent_branches_cannot_trip():
+    branches = [(1, 2, 0.1, 60), (1, 3, 0.1), (3, 2, 0.1), (1, 4, 0.1), (4, 2, 0.1)]
+    small = Grid(plain_case(branches, {1: 0, 2: 100, 3: 0, 4: 0})).ward_equivalent([1, 2])
+    assert len(small.flows_mw) == 2
+    assert small.screen().outage.tolist() == small.assess().contingencies == [1]
+    assert not list(small.screen_pairs())
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_pypower(seed):
+    api = pytest.importorskip("pypower.api")
+    case = random_case(seed)
+    case["gen"] = np.pad(case["gen"], ((0, 0), (0, 11)))
+    case["bus"][:, 7] = 1
+    with warnings.catch_warnings(action="ignore"):
+        solved, _ = api.rundcpf({**case, "version": "2"}, api.ppoption(VERBOSE=0, OUT_ALL=0))
+    assert Grid(case).flows_mw == mw(solved["branch"][:, 13])

@@ -5,6 +5,7 @@ They need the extra `plot`. They leave pyplot and matplotlib's settings alone.
 
 from wyedelta.plot.charts import answers, outages
 from wyedelta.plot.graphs import clustering, currents, cut, reduction, subgraph
+from wyedelta.plot.loadings import contingencies
 from wyedelta.plot.maps import current_map, omniscape, restoration
 from wyedelta.plot.placing import layout
 from wyedelta.plot.roads import closures, isochrone
@@ -13,6 +14,7 @@ __all__ = [
     "answers",
     "closures",
     "clustering",
+    "contingencies",
     "current_map",
     "currents",
     "cut",

@@ -4,7 +4,7 @@ from wyedelta.support.machine import memory_budget
 from wyedelta.support.memory import check_memory
 from wyedelta.support.options import check_choice, check_count, import_extra
 from wyedelta.support.progress import Progress, report, reporting, takes_progress
-from wyedelta.support.words import counted
+from wyedelta.support.words import counted, warn
 from wyedelta.support.workers import as_executor, results_in_order, thread_count
 
 __all__ = [
@@ -21,4 +21,5 @@ __all__ = [
     "results_in_order",
     "takes_progress",
     "thread_count",
+    "warn",
 ]

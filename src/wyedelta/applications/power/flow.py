@@ -1,114 +1,151 @@
-"""The DC power flow of a circuit, and how opening edges changes it."""
+"""The factor and the DC flows of a model, and the flows after a contingency."""
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from wyedelta import LaplacianSolver, Resistance
-from wyedelta.applications.small_cuts import LEAST_DETOUR
+from wyedelta.applications.power.model import Circuit, Model, dc_model
+from wyedelta.applications.power.tables import Tables
+from wyedelta.applications.small_cuts import small_cuts
 from wyedelta.errors import NumericalError
 from wyedelta.graph import EdgeArrays, Graph, Indices, Labels, Reals
+from wyedelta.io import matpower as mp
 
-_MOST_CORRECTED = 32  # open edges; for more, factoring again is cheaper
+CANCELLING = (
+    "Positive and negative reactances cancel, so the injections do not determine the flows. "
+    "Change or remove a branch of negative reactance."
+)
+# Buses [first, last) of `PowerFlow.rank_to_bus`, cut off from their reference, and whether dead.
+Run = tuple[int, int, bool]
 
 
-class Circuit(NamedTuple):
-    """An edge carries susceptance · (difference of potentials) + forced flow, all powers in MW."""
+@contextmanager
+def explaining_signs() -> Iterator[None]:
+    """Words the factor's refusal of a singular circuit for a grid."""
+    try:
+        yield
+    except NumericalError:
+        raise NumericalError(CANCELLING) from None
 
-    tails: Indices
-    heads: Indices
-    susceptances: Reals
-    forced_flows: Reals  # from phase shifts
-    injections: Reals
-    bus_to_slack: Indices  # which takes up its island's imbalance
 
-    def unbalanced(self, flows: Reals) -> Reals:
-        """What each bus injects, less what these flows take away from it."""
-        n = len(self.injections)
-        return (
-            self.injections - np.bincount(self.tails, flows, n) + np.bincount(self.heads, flows, n)
-        )
+def circuit_graph(circuit: Circuit, signed: bool = False) -> Graph:
+    """Vertices and lines keep their numbers."""
+    arrays = EdgeArrays(Labels(range(len(circuit.injections))), *circuit[:3])
+    signed = signed or bool((circuit.susceptances < 0).any())
+    return Graph(arrays, weights_are="conductance", signed=signed)
+
+
+def _solver_for(model: Model) -> LaplacianSolver:
+    circuit, order = model.circuit, None
+    if len(model.shorts):
+        # The two lines of a hidden vertex cancel, so it must be eliminated after both its ends.
+        m, n = len(model.tails), len(circuit.injections)
+        tails, heads = model.bus_to_vertex[model.tails], model.bus_to_vertex[model.heads]
+        plain = Graph(EdgeArrays(Labels(range(n)), tails, heads, np.ones(m)))
+        places = np.argsort(LaplacianSolver(plain, method="separator").order).astype(float)
+        later = np.maximum(places[tails[model.shorts]], places[heads[model.shorts]])
+        places[circuit.tails[m:]] = later + 0.5
+        order = np.argsort(places, kind="stable")
+    return LaplacianSolver(circuit_graph(circuit), method="separator", order=order)
 
 
 class PowerFlow:
-    """A circuit's factorisation and flows. Neither changes afterwards."""
+    """A model with its factor. A given `solver` must hold the circuit for as long as this is used.
 
-    def __init__(self, circuit: Circuit) -> None:
-        self.circuit, self.n = circuit, len(circuit.injections)
-        arrays = EdgeArrays(Labels(range(self.n)), *circuit[:3])
-        signed = bool((circuit.susceptances < 0).any())
-        graph = Graph(arrays, weights_are="conductance", signed=signed)
-        self.solver = LaplacianSolver(graph, method="separator")
-        self.flows = circuit.forced_flows
-        for _ in range(2):  # The second round restores what tiny reactances lose to large angles.
-            currents = circuit.unbalanced(self.flows)
-            currents -= np.bincount(circuit.bus_to_slack, currents, self.n)
-            try:
-                self.flows = self.flows + self.flows_of(self.solver.apply_inverse(currents))
-            except NumericalError:
-                raise NumericalError(
-                    "Positive and negative reactances cancel, so the injections do not determine "
-                    "the flows. Change or remove a branch of negative reactance."
-                ) from None
+    Attributes:
+        flows: One for each line of the circuit.
+    """
+
+    def __init__(self, model: Model, solver: LaplacianSolver | None = None) -> None:
+        self.model, self.network = model, model.network()
+        with explaining_signs():
+            self.solver = _solver_for(model) if solver is None else solver
+            self.flows: Reals
+            self.flows, self.components = self.network.flows(
+                self.solver, model.circuit.injections, []
+            )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return PowerFlow, (self.circuit,)
+        return flow_of, (replace(self.model.tables, case=None),)
 
-    def flows_of(self, potentials: Reals) -> Reals:
-        """The flows that potentials, or each row of them, drive."""
-        tails, heads, susceptances = self.circuit[:3]
-        return susceptances * (potentials[..., tails] - potentials[..., heads])
+    @cached_property
+    def rank_to_bus(self) -> Indices:
+        """The buses in an order in which each part that a contingency leaves is a few runs."""
+        return self.network.rank_to_bus()
 
-    def edge_resistances(self) -> Reals:
-        """The effective reactance between the ends of each edge."""
-        found: Reals = Resistance(self.solver.graph(), order=self.solver.order).edge_resistances()
-        return found
+    @cached_property
+    def detours(self) -> Reals:
+        """For each edge, the share of a transfer between its ends that flows around it."""
+        resistances = Resistance(self.solver.graph(), order=self.solver.order).edge_resistances()
+        return (1 - self.model.circuit.susceptances * resistances)[: len(self.model.tails)]
 
-    def potentials_across(self, edges: Indices) -> Reals:
-        """One row for a unit transfer between the ends of each edge."""
-        currents, columns = np.zeros((self.n, len(edges))), np.arange(len(edges))
-        currents[self.circuit.tails[edges], columns] += 1
-        currents[self.circuit.heads[edges], columns] -= 1
-        potentials: Reals = self.solver.solve(currents)
-        return potentials.T
+    def by_row(self, by_line: np.ndarray) -> Reals:
+        """With 0 for the branches that are out of service."""
+        model = self.model
+        if len(by_line) == len(model.tails) == len(model.row_to_edge):
+            return by_line.copy()
+        values = np.zeros(len(model.row_to_edge))
+        values[model.edge_to_row] = by_line[: len(model.tails)]
+        return values
+
+    def after(
+        self, rows: Sequence[int], units: Sequence[int] = (), distributed: bool = False
+    ) -> tuple[Reals, PowerFlow, list[Run]]:
+        """The flows by row without some distinct branch rows and units, and the severed runs.
+
+        Those refer to the `PowerFlow` that is returned with them.
+        """
+        model = self.model
+        edges = [edge for row in rows if (edge := model.row_to_edge.item(row)) >= 0]
+        lost = [unit for unit in units if model.supplied[model.unit_to_bus[unit]]]
+        size = len(model.row_to_edge)
+        flows = np.empty(size) if size == len(model.tails) else np.zeros(size)
+        severed = self.network.flows_after(
+            self.solver,
+            edges,
+            lost,
+            distributed,
+            self.flows,
+            model.outputs,
+            model.edge_to_row,
+            flows,
+        )
+        if severed is None:
+            return self.without(np.array(edges, np.int32)).after(rows, units, distributed)
+        return flows, self, severed
 
     def flows_without(self, edges: Indices) -> Reals:
-        """The flows once distinct edges, which must not form a cut, are open.
+        """The same by edge."""
+        rows = self.model.edge_to_row
+        return self.after(rows[edges].tolist())[0][rows]
 
-        To the others, an open edge looks like a closed one that carries exactly what is sent
-        between its ends. That is one small linear system for the amounts sent.
+    def without(self, edges: Indices) -> PowerFlow:
+        """Factors afresh without all of these edges but a few that hold their islands together.
+
+        That is for more edges than a correction pays for, or one that would lose its digits.
         """
-        if not len(edges):
-            return self.flows
-        if len(edges) <= _MOST_CORRECTED:
-            shares = self.flows_of(self.potentials_across(edges))
-            detours = np.eye(len(edges)) - shares[:, edges].T
-            if np.linalg.svd(detours, compute_uv=False).min() >= LEAST_DETOUR:
-                flows: Reals = self.flows + np.linalg.solve(detours, self.flows[edges]) @ shares
-                flows[edges] = 0
-                return flows
-        return _solved_without(self.circuit, edges)
+        from scipy.cluster.hierarchy import DisjointSet
 
-    def outage_factors_afresh(self, edge: int) -> Reals:
-        """Where each unit of an edge's flow goes once it is open; NaN if that is singular."""
-        injections = np.zeros(self.n)
-        injections[self.circuit.tails[edge]] += 1
-        injections[self.circuit.heads[edge]] -= 1
-        unit = self.circuit._replace(forced_flows=np.zeros(len(self.flows)), injections=injections)
-        try:
-            factors = _solved_without(unit, np.array([edge]))
-        except NumericalError:
-            return np.full(len(self.flows), np.nan)
-        factors[edge] = -1
-        return factors
+        model = self.model
+        left = np.delete(model.tails, edges), np.delete(model.heads, edges)
+        bus_to_part = small_cuts(len(model.loads), *left).vertex_to_component
+        ends = bus_to_part[np.column_stack([model.tails[edges], model.heads[edges]])]
+        parts = DisjointSet(np.unique(ends).tolist())
+        spare = [not parts.merge(*pair) for pair in ends.tolist()]
+        if not any(spare):
+            raise NumericalError(CANCELLING)
+        branch = model.tables.branch.copy()
+        branch[model.edge_to_row[edges[spare]], mp.STATUS] = 0
+        return flow_of(replace(model.tables, branch=branch))
 
 
-def _solved_without(circuit: Circuit, edges: Indices) -> Reals:
-    closed = np.ones(len(circuit.tails), bool)
-    closed[edges] = False
-    left: list[Any] = [column[closed] for column in circuit[:4]] + list(circuit[4:])
-    flows = np.zeros(len(closed))
-    flows[closed] = PowerFlow(Circuit(*left)).flows
-    return flows
+def flow_of(tables: Tables) -> PowerFlow:
+    """Factors the tables' circuit."""
+    return PowerFlow(dc_model(tables))

@@ -2,74 +2,83 @@
 
 from __future__ import annotations
 
-import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from functools import cached_property
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 
+from wyedelta.applications.power.assessment import Assessment, assess, question_of
+from wyedelta.applications.power.factors import outage_factors, transfer_factors
 from wyedelta.applications.power.flow import PowerFlow
-from wyedelta.applications.power.libraries import from_pandapower, from_pypsa
 from wyedelta.applications.power.model import dc_model
-from wyedelta.applications.power.results import Outage, OutageRow, Screening
-from wyedelta.applications.power.screening import LIMIT, loadings_of, screen_pairs, screen_singles
-from wyedelta.applications.power.tables import Tables
-from wyedelta.applications.small_cuts import BRIDGE, LEAST_DETOUR, small_cuts
-from wyedelta.errors import InputError, InputTypeError
+from wyedelta.applications.power.names import Names
+from wyedelta.applications.power.ratings import LIMIT, loadings_of, ratings_of
+from wyedelta.applications.power.relief import relieve
+from wyedelta.applications.power.results import Action, Outage, OutageRow, Screening
+from wyedelta.applications.power.screening import screen_pairs, screen_singles
+from wyedelta.applications.power.sources import tables_of
+from wyedelta.applications.power.state import State, is_distributed
+from wyedelta.applications.power.study import Study
 from wyedelta.graph import EdgeArrays, Graph, Indices, Labels, Reals
 from wyedelta.io import PathLike, matpower, write_report
-from wyedelta.support import Progress, check_memory, takes_progress
-
-
-def _tables_of(source: Any, snapshot: Any) -> Tables:
-    if hasattr(source, "calculate_dependent_values"):
-        return from_pypsa(source, snapshot)
-    if snapshot is not None:
-        raise InputError(f"snapshot={snapshot!r} is for PyPSA networks only. Leave it out.")
-    if isinstance(source, Tables):
-        return source
-    if isinstance(source, str | os.PathLike):
-        return Tables.from_file(source)
-    if isinstance(source, Mapping):
-        return from_pandapower(source) if "ext_grid" in source else Tables.from_mapping(source)
-    raise InputTypeError(
-        f"Grid cannot read the type {type(source).__name__}. Give the path of a MATPOWER case, "
-        "a PYPOWER dictionary, or a pandapower or PyPSA network."
-    )
+from wyedelta.support import Progress, takes_progress, warn
 
 
 class Grid:
     """A grid under MATPOWER's DC conventions, factored once. It never changes.
 
-    Branches are named by their rows, counted from 1, so branch k is at index k - 1 of an array.
-    Flows are in MW from a branch's first bus to its second, and exact to rounding. Injections stay
-    fixed under an outage. Islanding is decided on the graph, never by a tolerance.
+    Branches, generators and links go by their rows, counted from 1, or by their names. Branch k is
+    at index k - 1 of an array. Flows are in MW from a branch's first bus to its second, and exact
+    to rounding. Islanding is decided on the graph, never by a tolerance.
 
     Args:
-        source: The path of a MATPOWER case, a PYPOWER dictionary, or a pandapower or PyPSA network.
-            Its data is copied.
+        source: A PYPOWER dictionary; a pandapower, PyPSA or pypowsybl network; or the path of a
+            MATPOWER case or of a file that one of those libraries reads. Its data is copied.
         snapshot: For PyPSA, the time whose set points are used; by default the first.
+
+    >>> grid = Grid("examples/valley.m")
+    >>> state = grid.flows_after(branches=[6, 7])
+    >>> state.dead_buses, state.lost_load_mw
+    ((5, 6), 55.0)
     """
 
     def __init__(self, source: Any, *, snapshot: Any = None) -> None:
-        self._tables = _tables_of(source, snapshot)
+        self._tables = tables_of(source, snapshot)
         self._model = dc_model(self._tables)
-        self._flow = PowerFlow(self._model.circuit)
-        self._row_to_edge = np.full(len(self._tables.branch), -1, np.int32)
-        self._row_to_edge[self._model.edge_to_row] = np.arange(len(self._model.tails))
+        self._flow, self._names = PowerFlow(self._model), Names(self._tables)
 
     @cached_property
     def buses(self) -> tuple[Any, ...]:
         """The buses' numbers, pandapower indices or PyPSA names, in table order."""
-        return tuple(self._tables.bus_labels())
+        return self._names.buses
 
     @property
     def branch_names(self) -> tuple[str, ...] | None:
-        """What pandapower or PyPSA calls each branch row. A MATPOWER case has none."""
+        """What the source calls each branch row. A MATPOWER case has no names."""
         names = self._tables.branch_names
         return None if names is None else tuple(names)
+
+    @property
+    def generator_names(self) -> tuple[str, ...] | None:
+        """The same for each generator row."""
+        names = self._tables.gen_names
+        return None if names is None else tuple(names)
+
+    @property
+    def link_names(self) -> tuple[str, ...] | None:
+        """The same for each HVDC link."""
+        names = self._tables.links.names
+        return None if names is None else tuple(names)
+
+    @property
+    def injections_mw(self) -> Reals:
+        """What each bus injects in the case, before the references balance their islands."""
+        return self._model.injections.copy()
+
+    def ratings_mw(self, rating: Any = "A") -> Reals:
+        """Rating "A", "B" or "C" of each branch row; 0 is unlimited."""
+        return ratings_of(self._tables, rating)
 
     @property
     def reference_buses(self) -> tuple[Any, ...]:
@@ -79,44 +88,141 @@ class Grid:
     @property
     def unsupplied_buses(self) -> tuple[Any, ...]:
         """The buses of islands without a reference bus or a generator. Nothing flows there."""
-        return self._buses_at(np.flatnonzero(self._model.unsupplied))
+        connected = self._tables.bus[:, matpower.BUS_TYPE] != matpower.ISOLATED
+        unsupplied = connected & self._tables.counted_buses() & ~self._model.supplied
+        return self._buses_at(np.flatnonzero(unsupplied))
 
     @property
     def flows_mw(self) -> Reals:
         """The base case's flow for each branch row; 0 out of service."""
-        return self._by_row(self._flow.flows)
+        return self._flow.by_row(self._flow.flows)
 
     @property
     def base_overloads(self) -> tuple[int, ...]:
         """The branches that exceed their rating before any outage."""
-        return self._branches_at(self._overloaded)
+        return tuple((np.flatnonzero(self._overloaded) + 1).tolist())
 
-    def outage(self, branches: int | Iterable[int]) -> Outage:
-        """The grid with these branches open, at the cost of one solve for each.
+    def flows_after(
+        self,
+        branches: Any = (),
+        generators: Any = (),
+        *,
+        links: Any = (),
+        slack: str = "reference",
+        rating: Any = "A",
+    ) -> State:
+        """The flows once these elements are lost, even if that splits an island.
+
+        A part stays live if it has a reference bus, or if no part has more buses and it has a
+        running generator; the one with the largest Pmax is then its reference. Other parts carry 0.
+        It costs one solve for each branch, and eight of them cost about two.
+
+        Args:
+            branches: One or a list. The name of a three-winding transformer opens all of it.
+            generators: One or a list. Each loses its output in the case.
+            links: One or a list of HVDC links.
+            slack: Who takes up what a live part loses: "reference", or with "distributed" its
+                running generators in proportion to Pmax.
+            rating: What loadings refer to: "A", "B", "C", or MW for each branch row.
+
+        Raises:
+            NumericalError: If positive and negative reactances then cancel.
+        """
+        units = self._names.units(generators, links)
+        rows, distributed = self._names.rows("branch", branches), is_distributed(slack)
+        default = isinstance(rating, str) and rating == "A"
+        ratings = self._ratings if default else ratings_of(self._tables, rating)
+        return State(self._flow, self._names, rows, units, distributed, ratings)
+
+    @takes_progress
+    def assess(
+        self,
+        contingencies: Any = None,
+        *,
+        injections: Any = None,
+        dispatch: Any = None,
+        monitor: Any = None,
+        rating: Any = "A",
+        limit: float = 1.0,
+        slack: str = "reference",
+        executor: Any = None,
+        progress: Progress | None = None,
+    ) -> Assessment:
+        """Every contingency in every snapshot, each as `flows_after` would have it.
+
+        It costs two solves for each snapshot and about one for each lost element, eight at a time.
+        Only what a bound proves harmless goes unevaluated, and no flows or factors are stored.
+
+        Args:
+            contingencies: A list, each item a branch, a list of branches or a `Contingency`. The
+                empty list `[]` as an item is the base case. By default, each branch in service.
+            injections: Net MW, snapshots × `buses`. An array, a DataFrame or the path of a CSV or
+                Parquet file with buses for columns, or a PyPSA network for all its snapshots. The
+                references take up what does not balance. By default, the case.
+            dispatch: MW, snapshots × generators, in the same forms: what a tripped generator loses.
+                By default, its output in the case.
+            monitor: The branches to watch. By default, all.
+            rating: "A", "B", "C", or MW for each branch row. 0 is unlimited.
+            limit: The highest loading that is no violation.
+            slack: As for `flows_after`.
+            executor: A `concurrent.futures` executor or a Dask client, to share the snapshots.
+            progress: A function of (stage, done, total).
+
+        >>> found = Grid("examples/valley.m").assess()
+        >>> found.worst_loading.round(2).tolist()[:4], found.worst_branch.tolist()[:4]
+        ([1.1, 0.79, 0.75, 2.56], [5, 9, 4, 5])
+        """
+        options = injections, dispatch, monitor, rating, limit, slack
+        question = question_of(self._model, self._names, contingencies, *options)
+        return assess(self._flow, question, executor)
+
+    @takes_progress
+    def relieve(
+        self,
+        candidates: Any = None,
+        *,
+        contingencies: Any = None,
+        injections: Any = None,
+        dispatch: Any = None,
+        monitor: Any = None,
+        rating: Any = "A",
+        limit: float = 1.0,
+        slack: str = "reference",
+        executor: Any = None,
+        progress: Progress | None = None,
+    ) -> list[Action]:
+        """Ranks branches by the worst loading that is left if that one is opened, best first.
+
+        The worst is taken over the base case, the contingencies and the snapshots, and is exact.
+        `candidates` are by default all branches in service; those that would split an island are
+        left out. The other arguments are as for `assess`, but `limit` has no bearing on a ranking,
+        and `executor` shares the candidates.
+
+        A candidate costs a few solves and a few passes over the list of contingencies, which pick
+        out those that can be the worst. Only they are evaluated.
+        """
+        options = injections, dispatch, monitor, rating, limit, slack
+        question = question_of(self._model, self._names, contingencies, *options)
+        return relieve(self._flow, question, candidates, executor)
+
+    def study(self) -> Study:
+        """A copy in which branches can be opened and closed, and buses split."""
+        return Study(self._flow, self._names, Grid)
+
+    def outage(self, branches: Any) -> Outage:
+        """The grid with these branches open, and no flows if that splits an island.
 
         Raises `NumericalError` if positive and negative reactances then cancel.
         """
-        rows = np.unique(self._rows(branches))
-        opened, edges = tuple((rows + 1).tolist()), self._row_to_edge[rows]
-        edges, model = edges[edges >= 0], self._model
-        classes = model.cuts.edge_to_class[edges]
-        if len(edges) > 2 or BRIDGE in classes or len(set(classes)) < len(edges):
-            left = np.delete(model.tails, edges), np.delete(model.heads, edges)
-            parts = small_cuts(self._flow.n, *left).vertex_to_component
-            if len(cut_off := np.flatnonzero(parts != parts[model.circuit.bus_to_slack])):
-                return Outage(opened, True, self._buses_at(cut_off))
-        flows = self._flow.flows_without(edges)
-        loadings = loadings_of(flows, model.ratings)
-        new, old = ((loadings > LIMIT) & which for which in (~self._overloaded, self._overloaded))
-        return Outage(
-            opened,
-            False,
-            (),
-            self._by_row(flows),
-            self._by_row(loadings),
-            self._branches_at(new),
-            self._branches_at(old),
-        )
+        self._mention_caveat()
+        opened = tuple(sorted(row + 1 for row in self._names.rows("branch", branches)))
+        state = self.flows_after(opened)
+        if state.cut_off_buses:
+            return Outage(opened, True, state.cut_off_buses)
+        over = np.flatnonzero(state.loadings > LIMIT)
+        old = self._overloaded[over]
+        overloads = tuple((over[~old] + 1).tolist()), tuple((over[old] + 1).tolist())
+        return Outage(opened, False, (), state.flows_mw, state.loadings, *overloads)
 
     @takes_progress
     def screen(self, *, new_only: bool = False, progress: Progress | None = None) -> Screening:
@@ -124,7 +230,8 @@ class Grid:
 
         With `new_only`, a branch that the base case overloads is never named as the worst.
         """
-        return screen_singles(self._model, self._flow, new_only)
+        self._mention_caveat()
+        return screen_singles(self._flow, new_only)
 
     def screen_pairs(self, *, per_branch: bool = False) -> Iterator[OutageRow]:
         """Yields, in order, the pairs that island or overload although neither outage alone does.
@@ -135,7 +242,8 @@ class Grid:
         branch is the worst of these new overloads. Only what a proven bound shows to be within its
         rating goes unevaluated.
         """
-        return screen_pairs(self._model, self._flow, per_branch)
+        self._mention_caveat()
+        return screen_pairs(self._flow, per_branch)
 
     def write_outages(self, rows: Iterable[OutageRow], path: PathLike) -> None:
         """Streams the rows of `screen` or `screen_pairs` to a CSV file. A pair is written 3+7.
@@ -154,114 +262,76 @@ class Grid:
         extra = () if names is None else ("outage_name", "worst_branch_name")
         write_report(path, (*OutageRow._fields, *extra), map(cells, rows))
 
-    def transfer_factors(self, branches: int | Iterable[int]) -> Reals:
+    def transfer_factors(self, branches: Any) -> Reals:
         """Rows of the PTDF matrix, one solve each: a row per branch given, a column per bus.
 
         An entry is the flow on the branch per MW injected at the bus and taken at its reference.
         """
-        live, edges, factors = self._factor_rows(branches, self._flow.n)
-        circuit, potentials = self._model.circuit, self._flow.potentials_across(edges)
-        potentials -= potentials[:, circuit.bus_to_slack]
-        potentials[:, self._model.references] = 0
-        factors[live] = potentials * circuit.susceptances[edges, None]
-        return factors
+        return transfer_factors(self._flow, self._names.listed("branch", branches))
 
-    def outage_factors(self, branches: int | Iterable[int]) -> Reals:
+    def outage_factors(self, branches: Any) -> Reals:
         """Rows of the LODF matrix, one solve each: a row per branch given, a column per outage.
 
         An entry is the share of the opened branch's flow that the given one gains: -1 for itself,
         and NaN for an outage that islands or leaves the grid singular.
         """
-        live, edges, factors = self._factor_rows(branches, len(self._row_to_edge))
-        circuit, potentials = self._model.circuit, self._flow.potentials_across(edges)
-        drops = potentials[:, circuit.tails] - potentials[:, circuit.heads]
-        shares = drops * circuit.susceptances[edges, None]
-        islanding = self._model.cuts.edge_to_class == BRIDGE
-        detours = np.where(islanding, np.nan, self._detours)
-        stiff = np.abs(detours) < LEAST_DETOUR
-        shares /= np.where(stiff, 1, detours)
-        shares[np.arange(len(edges)), edges] = np.where(islanding[edges], np.nan, -1)
-        for edge in np.flatnonzero(stiff).tolist():
-            shares[:, edge] = self._flow.outage_factors_afresh(edge)[edges]
-        factors[np.ix_(live, self._model.edge_to_row)] = shares
-        return factors
+        return outage_factors(self._flow, self._names.listed("branch", branches))
 
     def ward_equivalent(self, buses: Iterable[Any]) -> Grid:
         """A grid on these buses and the references, in which every kept branch keeps its flow.
 
         The branches between kept buses come first, in their order. Unrated equivalent branches
-        follow, and what the other buses inject is moved into the boundary's demand. It stays exact
+        follow, which are not screened, and what the other buses inject is moved into the boundary's
+        demand. The ends of branches without reactance are kept too. It stays exact
         under outages of kept branches and changes of kept injections, in the DC model only.
         """
         from wyedelta.applications.power.ward import ward_tables
 
-        if (name_to_bus := self._tables.name_to_bus) is None:
-            rows = Labels(self.buses).indices(buses)
-        else:
-            rows = np.array([*name_to_bus.values()])[Labels([*name_to_bus]).indices(buses)]
-        return Grid(ward_tables(self._tables, self._model, rows))
+        return Grid(ward_tables(self._model, self._names.bus_rows(buses)))
 
     def write(self, path: PathLike) -> None:
-        """Writes the bus, generator and branch tables as a MATPOWER case."""
-        tables = self._tables
+        """Writes the bus, generator and branch tables as a MATPOWER case. Links become demand."""
+        tables = self._tables.with_links_as_demand()
         names = None if tables.name_to_bus is None else [str(label) for label in self.buses]
         matpower.write_case(path, tables.base_mva, tables.bus, tables.gen, tables.branch, names)
 
     def graph(self) -> Graph:
-        """The buses, and the branches in service in their order, with susceptances for weights."""
-        model, weights = self._model, self._model.circuit.susceptances
-        arrays = EdgeArrays(Labels(self.buses), model.tails, model.heads, weights)
-        return Graph(arrays, weights_are="conductance", signed=bool((weights < 0).any()))
+        """The buses, and the branches in service in their order, with susceptances for weights.
+
+        If one of them is a short, the weights are reactances instead.
+        """
+        model = self._model
+        weights = model.circuit.susceptances[: len(model.tails)]
+        if len(model.shorts):
+            weights = 1 / weights
+            weights[model.shorts] = 0
+        return Graph(
+            EdgeArrays(Labels(self.buses), model.tails, model.heads, weights),
+            weights_are="resistance" if len(model.shorts) else "conductance",
+            signed=bool((weights < 0).any()),
+        )
 
     def __repr__(self) -> str:
         return (
-            f"<Grid: {self._flow.n:,} buses, {len(self._model.tails):,} of "
-            f"{len(self._row_to_edge):,} branches in service, "
+            f"<Grid: {len(self._tables.bus):,} buses, {len(self._model.tails):,} of "
+            f"{len(self._tables.branch):,} branches in service, "
             f"{self._overloaded.sum():,} overloaded>"
         )
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Grid, (self._tables,)
+
+    @cached_property
+    def _ratings(self) -> Reals:
+        return ratings_of(self._tables, "A")
+
     @cached_property
     def _overloaded(self) -> np.ndarray:
-        return loadings_of(self._flow.flows, self._model.ratings) > LIMIT
+        return loadings_of(self.flows_mw, self._ratings) > LIMIT
 
-    @cached_property
-    def _detours(self) -> Reals:
-        return 1 - self._model.circuit.susceptances * self._flow.edge_resistances()
+    def _mention_caveat(self) -> None:
+        if self._tables.caveat:
+            warn(self._tables.caveat)
 
-    def _rows(self, branches: int | Iterable[int]) -> Indices:
-        many = isinstance(branches, Iterable) and not isinstance(branches, str)
-        listed: list[Any] = list(branches) if many else [branches]  # type: ignore[arg-type]
-        count = len(self._row_to_edge)
-        for branch in listed:
-            if (
-                not isinstance(branch, Integral)
-                or isinstance(branch, bool)
-                or not 1 <= int(branch) <= count
-            ):
-                named = branch.item() if isinstance(branch, np.generic) else branch
-                raise InputError(
-                    f"There is no branch {named!r}. Name its row, from 1 to {count:,}."
-                )
-        return np.array(listed, np.int32) - 1
-
-    def _factor_rows(
-        self, branches: int | Iterable[int], width: int
-    ) -> tuple[np.ndarray, Indices, Reals]:
-        """Which of the branches are in service, their edges, and a row of zeros for each branch."""
-        edges = self._row_to_edge[self._rows(branches)]
-        size = 40 * len(edges) * max(self._flow.n, len(self._row_to_edge))
-        check_memory(
-            size, f"Computing {len(edges):,} rows of factors", "Ask for fewer branches at a time."
-        )
-        return edges >= 0, edges[edges >= 0], np.zeros((len(edges), width))
-
-    def _by_row(self, by_edge: Reals) -> Reals:
-        values = np.zeros(len(self._row_to_edge))
-        values[self._model.edge_to_row] = by_edge
-        return values
-
-    def _branches_at(self, edge_mask: np.ndarray) -> tuple[int, ...]:
-        return tuple((self._model.edge_to_row[edge_mask] + 1).tolist())
-
-    def _buses_at(self, rows: np.ndarray) -> tuple[Any, ...]:
+    def _buses_at(self, rows: Indices | np.ndarray) -> tuple[Any, ...]:
         return tuple(self.buses[row] for row in rows.tolist())

@@ -13,6 +13,23 @@ from wyedelta.graph import Indices, Reals
 from wyedelta.support import counted
 
 
+@dataclass(frozen=True)
+class Contingency:
+    """Elements that are lost together. Each field is a row counted from 1, a name, or a list."""
+
+    name: Any
+    branches: Any = ()
+    generators: Any = ()
+    links: Any = ()
+
+
+class Action(NamedTuple):
+    """A branch to open, and the worst loading that is left then."""
+
+    branch: Any
+    worst_loading: float
+
+
 @dataclass(frozen=True, eq=False)
 class Outage:
     """The grid with some branches open. If that splits it, the last four fields are None.

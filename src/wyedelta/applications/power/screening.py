@@ -4,38 +4,35 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from wyedelta import _native
 from wyedelta.applications.power.flow import PowerFlow
 from wyedelta.applications.power.model import Model
+from wyedelta.applications.power.ratings import LIMIT, loadings_of
 from wyedelta.applications.power.results import OutageRow, Screening
 from wyedelta.applications.small_cuts import BRIDGE, LEAST_DETOUR
 from wyedelta.errors import NumericalError
-from wyedelta.graph import Indices, Reals
+from wyedelta.graph import Indices
 from wyedelta.support import memory_budget
 
-LIMIT = 1 + 1e-9  # An optimised dispatch holds branches at their rating, give or take rounding.
 _HELD_BYTES = 256e6
 
 
-def loadings_of(flows: Reals, ratings: Reals) -> Reals:
-    """Each flow's size over its rating, and 0 where there is none."""
-    return np.abs(flows) / np.where(ratings > 0, ratings, np.inf)
-
-
-def screen_singles(model: Model, flow: PowerFlow, new_only: bool) -> Screening:
+def screen_singles(flow: PowerFlow, new_only: bool) -> Screening:
     """See `Grid.screen`."""
-    m = len(model.ratings)
-    islanding, singular = model.cuts.edge_to_class == BRIDGE, np.zeros(m, bool)
-    overloaded = loadings_of(flow.flows, model.ratings) > LIMIT
+    model = flow.model
+    m, screened = len(model.ratings), model.trippable
+    islanding, singular = model.bridges, np.zeros(m, bool)
+    overloaded = loadings_of(flow.flows[:m], model.ratings) > LIMIT
     ratings, limit = (model.ratings, LIMIT) if model.ratings.any() else (np.ones(m), np.inf)
     if new_only:
         ratings = ratings * ~overloaded
-    outages = np.flatnonzero(~islanding).astype(np.int32)
+    outages = screened[~islanding[screened]]
     rivals, rival_flows, detours, counts = _native.screen_singles(
-        flow.solver, flow.flows, ratings, limit, outages
+        flow.solver, flow.flows, np.pad(ratings, (0, len(model.shorts))), limit, outages
     )
     rival_loadings = np.where(rivals < 0, -1, loadings_of(rival_flows, ratings[rivals]))
     chosen = 2 * np.arange(len(outages)) + rival_loadings.reshape(-1, 2).argmax(axis=1)
@@ -67,7 +64,7 @@ def screen_singles(model: Model, flow: PowerFlow, new_only: bool) -> Screening:
 
     rows = model.edge_to_row + 1
     flows[worst < 0] = np.nan
-    return Screening(
+    columns = (
         rows,
         islanding,
         singular,
@@ -75,22 +72,23 @@ def screen_singles(model: Model, flow: PowerFlow, new_only: bool) -> Screening:
         flows,
         loadings_of(flows, model.ratings[worst]),
         new_overloads,
-        tuple(rows[overloaded].tolist()),
     )
+    fields: list[Any] = [column[screened] for column in columns]
+    fields.append(tuple(rows[overloaded].tolist()))
+    return Screening(*fields)
 
 
-def screen_pairs(model: Model, flow: PowerFlow, per_branch: bool) -> Iterator[OutageRow]:
+def screen_pairs(flow: PowerFlow, per_branch: bool) -> Iterator[OutageRow]:
     """See `Grid.screen_pairs`."""
-    pairs = _islanding_pairs(model), _overloading_pairs(model, flow, per_branch)
+    pairs = _islanding_pairs(flow.model), _overloading_pairs(flow.model, flow, per_branch)
     return heapq.merge(*pairs, key=lambda row: row.outage)
 
 
 def _islanding_pairs(model: Model) -> Iterator[OutageRow]:
     class_to_rows: dict[int, list[int]] = {}
     members = []
-    for row, cut_class in zip(
-        model.edge_to_row.tolist(), model.cuts.edge_to_class.tolist(), strict=True
-    ):
+    columns = model.edge_to_row[model.trippable], model.cuts.edge_to_class[model.trippable]
+    for row, cut_class in zip(*(column.tolist() for column in columns), strict=True):
         if cut_class != BRIDGE:
             (rows := class_to_rows.setdefault(cut_class, [])).append(row + 1)
             members.append((rows, len(rows)))
@@ -102,13 +100,12 @@ def _islanding_pairs(model: Model) -> Iterator[OutageRow]:
 def _overloading_pairs(model: Model, flow: PowerFlow, per_branch: bool) -> Iterator[OutageRow]:
     if not model.ratings.any():
         return
-    singles = screen_singles(model, flow, new_only=True)
+    singles = screen_singles(flow, new_only=True)
     eligible = ~singles.islanding & ~singles.singular & (per_branch | (singles.new_overloads == 0))
-    outages, rows = np.flatnonzero(eligible).astype(np.int32), singles.outage
+    outages, rows = model.trippable[eligible], model.edge_to_row + 1
     classes, held = model.cuts.edge_to_class[outages], min(_HELD_BYTES, memory_budget() / 2)
-    screen = _native.PairScreen(
-        flow.solver, flow.flows, model.ratings, LIMIT, outages, classes, held
-    )
+    ratings = np.pad(model.ratings, (0, len(model.shorts)))
+    screen = _native.PairScreen(flow.solver, flow.flows, ratings, LIMIT, outages, classes, held)
     while not screen.done():
         edges, loadings = screen.advance(flow.solver)
         edges = edges.reshape(-1, 3)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import compress, count, islice
+
 import numpy as np
 
 from wyedelta import kron_reduce
@@ -13,14 +15,16 @@ from wyedelta.io import matpower as mp
 _LEAST_SUSCEPTANCE = 1e-90  # Less carries no measurable flow, and would be refused on reading.
 
 
-def ward_tables(tables: Tables, model: Model, wanted: Indices) -> Tables:
+def ward_tables(model: Model, wanted: Indices) -> Tables:
     """See `Grid.ward_equivalent`. `wanted` are rows of the bus table."""
+    tables = model.tables.with_links_as_demand()
     n = len(tables.bus)
     kept = np.zeros(n, bool)
     kept[wanted] = kept[model.references] = True
+    kept[model.tails[model.shorts]] = kept[model.heads[model.shorts]] = True
     outer = ~(kept[model.tails] & kept[model.heads])
     tails, heads, terminals = model.tails[outer], model.heads[outer], np.flatnonzero(kept)
-    susceptances = model.circuit.susceptances[outer]
+    susceptances = model.circuit.susceptances[: len(outer)][outer]
     arrays = EdgeArrays(Labels(range(n)), tails, heads, susceptances)
     graph = Graph(arrays, weights_are="conductance", signed=bool((susceptances < 0).any()))
     reduction = kron_reduce(graph, terminals.tolist())
@@ -30,7 +34,7 @@ def ward_tables(tables: Tables, model: Model, wanted: Indices) -> Tables:
     shifts = np.radians(tables.branch[model.edge_to_row[outer], mp.SHIFT])
     shifted = tables.base_mva * susceptances * shifts
     injections = (
-        model.circuit.injections * ~kept
+        model.injections * (model.supplied & ~kept)
         + np.bincount(tails, shifted, n)
         - np.bincount(heads, shifted, n)
     )
@@ -49,13 +53,35 @@ def ward_tables(tables: Tables, model: Model, wanted: Indices) -> Tables:
     inner = (
         kept[tables.bus_rows("branch", mp.FROM_BUS)] & kept[tables.bus_rows("branch", mp.TO_BUS)]
     )
-    name_to_bus = branch_names = None
+    kept_gens = kept[tables.bus_rows("gen", mp.GEN_BUS)]
+    new_buses, new_rows = (np.cumsum(kept) - 1).tolist(), (np.cumsum(inner) - 1).tolist()
+    name_to_bus = branch_names = gen_names = None
     if tables.name_to_bus is not None:
-        new_rows = (np.cumsum(kept) - 1).tolist()
-        name_to_bus = {name: new_rows[row] for name, row in tables.name_to_bus.items() if kept[row]}
+        name_to_bus = {
+            name: new_buses[row] for name, row in tables.name_to_bus.items() if kept[row]
+        }
+    old_equivalents = int(inner[len(inner) - tables.equivalents :].sum())
     if tables.branch_names is not None:
-        branch_names = [tables.branch_names[row] for row in np.flatnonzero(inner).tolist()]
-        branch_names += [f"equivalent {i + 1}" for i in range(len(added))]
-    gen = tables.gen[kept[tables.bus_rows("gen", mp.GEN_BUS)]]
-    branch = np.vstack([tables.branch[inner], added])
-    return Tables(tables.base_mva, bus[kept], gen, branch, name_to_bus, branch_names)
+        branch_names = list(compress(tables.branch_names, inner))
+        taken = set(branch_names)
+        fresh = (name for k in count(1) if (name := f"equivalent {k}") not in taken)
+        branch_names += islice(fresh, len(added))
+    if tables.gen_names is not None:
+        gen_names = list(compress(tables.gen_names, kept_gens))
+    return Tables(
+        tables.base_mva,
+        bus[kept],
+        tables.gen[kept_gens],
+        np.vstack([tables.branch[inner], added]),
+        name_to_bus,
+        branch_names,
+        gen_names,
+        elements={
+            name: [new_rows[row] for row in rows]
+            for name, rows in tables.elements.items()
+            if inner[list(rows)].all()
+        },
+        auxiliary=[new_buses[row] for row in tables.auxiliary if kept[row]],
+        equivalents=old_equivalents + len(added),
+        caveat=tables.caveat,
+    )

@@ -11,7 +11,7 @@
 
 #include <optional>
 
-#include "applications/outages.hpp"
+#include "applications/power/outages.hpp"
 
 namespace wyedelta {
 

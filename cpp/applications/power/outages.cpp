@@ -1,4 +1,4 @@
-#include "applications/outages.hpp"
+#include "applications/power/outages.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "applications/outage_pairs.hpp"
+#include "applications/power/outage_pairs.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,0 +1,202 @@
+"""The arguments `injections` and `dispatch`: arrays, DataFrames, files and PyPSA networks."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from wyedelta.applications.power.model import Model
+from wyedelta.applications.power.names import Names
+from wyedelta.applications.power.sources.pypsa import is_pypsa, pypsa_series
+from wyedelta.errors import FormatError, InputError, MissingFileError
+from wyedelta.graph import Indices, Reals
+from wyedelta.io import read_table
+from wyedelta.support import import_extra
+
+_Finder = Callable[[Sequence[Any]], Indices]
+
+
+class Snapshots(NamedTuple):
+    """A bus injects its constant and the columns that name it. The kernels take the first four."""
+
+    injections: Reals  # a row for each snapshot; the user's own array where that will do
+    column_to_bus: Indices
+    constants: Reals
+    outputs: Reals  # by unit, in a row for each snapshot or one for all
+    labels: Any = None  # of the rows, if they have any
+    dispatched: bool = False
+
+    def between(self, first: int, last: int) -> Snapshots:
+        """Some of the rows, without labels."""
+        outputs = self.outputs[first:last] if len(self.outputs) > 1 else self.outputs
+        return self._replace(injections=self.injections[first:last], outputs=outputs, labels=None)
+
+    def named(self, rows: np.ndarray) -> np.ndarray:
+        """Their labels, or else the rows themselves."""
+        return rows if self.labels is None else np.asarray(self.labels)[rows]
+
+    def not_finite(self, model: Model) -> InputError:
+        """The error for injections that the kernels found unsound."""
+        buses = np.array(model.tables.bus_labels(), object)[self.column_to_bus]
+        return _first_bad("injections", _Frame(self.injections, self.labels, [*buses]), "bus")
+
+
+class _Frame(NamedTuple):
+    values: Reals
+    labels: Any
+    columns: Sequence[Any] | None
+
+
+def read_snapshots(model: Model, names: Names, injections: Any, dispatch: Any) -> Snapshots:
+    """Checks all but the numbers in `injections`, which the kernels check as they read them."""
+    n, outputs = len(model.loads), model.outputs[None]
+    if injections is None:
+        if dispatch is not None:
+            raise InputError(
+                "dispatch only says what a tripped generator loses in each snapshot of injections. "
+                "Give injections too."
+            )
+        return Snapshots(np.empty((1, 0)), np.empty(0, np.int32), model.injections, outputs)
+    dispatched = is_pypsa(injections)
+    if dispatched:
+        injections, outputs = pypsa_series(injections, model.tables)
+    frame = _frame("injections", injections, names.find_buses)
+    if frame.columns is None:
+        _check_shape("injections", frame.values, None, n, "bus in grid.buses")
+        column_to_bus = np.arange(n, dtype=np.int32)
+    else:
+        _check_shape("injections", frame.values, None, len(frame.columns), "bus")
+        column_to_bus = _targets("injections", frame.columns, names.find_buses, "bus")
+    given = np.bincount(column_to_bus, minlength=n) > 0
+    if len(missing := np.flatnonzero(~given & model.supplied & model.tables.counted_buses())):
+        raise InputError(
+            f"injections has no column for {len(missing):,} of the buses, such as "
+            f"{names.buses[missing[0]]!r}. Give one for each; where they inject nothing, "
+            "reindex(columns=grid.buses, fill_value=0) adds them to a DataFrame."
+        )
+    if dispatch is not None:
+        outputs, dispatched = _outputs(model, names, dispatch, outputs, frame), True
+    constants = np.where(given, 0, model.injections)
+    return Snapshots(frame.values, column_to_bus, constants, outputs, frame.labels, dispatched)
+
+
+def _outputs(model: Model, names: Names, dispatch: Any, others: Reals, injections: _Frame) -> Reals:
+    count, generators = len(injections.values), len(model.tables.gen)
+    frame = _frame("dispatch", dispatch, names.find_generators)
+    width = generators if frame.columns is None else len(frame.columns)
+    _check_shape("dispatch", frame.values, count, width, "generator")
+    if not (np.abs(frame.values) < 1e100).all():
+        raise _first_bad("dispatch", frame, "generator")
+    if frame.labels is not None and injections.labels is not None:
+        own, theirs = np.asarray(frame.labels), np.asarray(injections.labels)
+        if own.dtype == theirs.dtype and (differ := own != theirs).any():
+            raise InputError(
+                f"dispatch has the snapshot {own[differ][0]!s} where injections has "
+                f"{theirs[differ][0]!s}. Give both the same snapshots, in one order."
+            )
+    if frame.columns is None and generators == len(model.outputs):
+        return frame.values
+    outputs = np.array(np.broadcast_to(others, (count, len(model.outputs))))
+    if frame.columns is None:
+        outputs[:, :generators] = frame.values
+    else:
+        outputs[:, _targets("dispatch", frame.columns, names.find_generators, "generator")] = (
+            frame.values
+        )
+    return outputs
+
+
+def _frame(what: str, given: Any, find: _Finder) -> _Frame:
+    """A first column that `find` does not know labels the rows, unless a DataFrame's numbers."""
+    is_file = isinstance(given, str | os.PathLike)
+    if is_file:
+        if not os.fspath(given).lower().endswith((".parquet", ".pq")):
+            return _delimited(given, find)
+        given = _parquet(os.fspath(given))
+    labels = columns = None
+    if hasattr(given, "to_pandas"):  # Polars and Arrow
+        given = given.to_pandas()
+    if hasattr(given, "to_frame"):
+        given = given.to_frame().T.reset_index(drop=True)
+    if hasattr(given, "columns"):
+        unknown = len(given.columns) > 1 and find(given.columns[:1].tolist())[0] < 0
+        if unknown and (is_file or given.dtypes.iloc[0].kind not in "iuf"):
+            given = given.set_index(given.columns[0])
+        labels, columns = given.index, given.columns.tolist()
+    try:
+        values = given.to_numpy(float, na_value=np.nan) if columns and _nullable(given) else given
+        if np.iscomplexobj(values):
+            raise TypeError("complex numbers are no MW")
+        values = np.require(np.asarray(values, float), requirements="A")
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{what} must be a table of numbers: {error}.") from None
+    return _Frame(values[None] if values.ndim == 1 else values, labels, columns)
+
+
+def _nullable(frame: Any) -> bool:
+    return not all(isinstance(dtype, np.dtype) for dtype in set(frame.dtypes))
+
+
+def _parquet(path: str) -> Any:
+    import_extra("pyarrow", "tables")
+    try:
+        with open(path, "rb") as stream:
+            return import_extra("pandas", "tables").read_parquet(stream)
+    except FileNotFoundError:
+        raise MissingFileError(f"{path} does not exist. Check the path.") from None
+    except (OSError, ValueError) as error:
+        raise FormatError(f"{path} cannot be read as Parquet: {error}") from None
+
+
+def _delimited(path: Any, find: _Finder) -> _Frame:
+    def is_header(fields: list[str]) -> bool:
+        return bool(2 * (find(fields) >= 0).sum() >= max(1, sum(map(bool, fields))))
+
+    table = read_table(path, header=is_header)
+    columns = list(table.header)
+    while columns and not columns[-1]:
+        columns.pop()
+    if not columns:
+        raise table.error("No row names the columns. Put the grid's names above the numbers.")
+    first = int(find(columns[:1])[0] < 0)
+    table.refuse(table.widths > len(columns), "has more fields than the header. Correct it.")
+    values = table.numbers(range(first, len(columns)))
+    table.refuse(~np.isfinite(values.sum(axis=1)), "lacks a number in some column. Fill it in.")
+    return _Frame(values, np.array(table.texts(0), object) if first else None, columns[first:])
+
+
+def _check_shape(what: str, values: Reals, rows: int | None, columns: int, column: str) -> None:
+    if values.ndim != 2 or not len(values) or values.shape != (rows or len(values), columns):
+        raise InputError(
+            f"{what} has the shape {values.shape}. Give ({rows or 'snapshots'}, {columns}): a row "
+            f"for each snapshot, and a column for each {column}."
+        )
+
+
+def _targets(what: str, columns: Sequence[Any], find: _Finder, kind: str) -> Indices:
+    targets = find(columns)
+    if (targets < 0).any():
+        raise InputError(
+            f"{what} has the column {columns[int(targets.argmin())]!r}, which is no {kind} of the "
+            "grid. Correct or drop it."
+        )
+    seen: set[str] = set()
+    for name in map(str, columns):
+        if name in seen:
+            raise InputError(f"{what} has two columns for the {kind} {name!r}. Add them up.")
+        seen.add(name)
+    return targets
+
+
+def _first_bad(what: str, frame: _Frame, kind: str) -> InputError:
+    row = next(k for k, values in enumerate(frame.values) if not (np.abs(values) < 1e100).all())
+    column = int((np.abs(frame.values[row]) < 1e100).argmin())
+    name = column + 1 if frame.columns is None else frame.columns[column]
+    return InputError(
+        f"{what} is {frame.values[row, column]} at {kind} {name!r} in snapshot "
+        f"{row if frame.labels is None else frame.labels[row]}. Give finite MW in place of NaN and "
+        "infinity."
+    )
