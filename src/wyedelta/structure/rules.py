@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import sys
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -35,7 +35,7 @@ class Rules:
 
     def native(self) -> _native.Rules:
         """The part that the native engine enforces."""
-        fields = asdict(self)
+        fields = dict(vars(self))
         del fields["directed"], fields["instead"]
         return _native.Rules(**fields)
 
