@@ -8,6 +8,7 @@
 #include <stdexcept>
 
 #include "support/prefetch.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta {
 namespace {
@@ -48,6 +49,7 @@ DynamicGraph::DynamicGraph(Vertex n, bool directed, std::span<const Vertex> tail
   reserve_buckets(m);
   constexpr std::size_t kAhead = 32;
   for (std::size_t i = 0; i < m; ++i) {
+    if (i % 65536 == 65535) checkpoint();
     // By groups, so that the waits for pages overlap.
     for (std::size_t j = i + kAhead; i % kAhead == 0 && j < std::min(m, i + 2 * kAhead); ++j) {
       prefetch_bucket(tails[j], heads[j]);

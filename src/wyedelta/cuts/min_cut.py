@@ -106,7 +106,7 @@ class MinCut(GlobalCut[_native.CutEngine]):
             rings = [listed[start:end] for start, end in pairwise(cycle_starts.tolist())]
             return Cactus(
                 self.query(),
-                tuple(map(frozenset, members)),
+                tuple(frozenset(labels) for labels in members),  # `map` would not hear Ctrl-C.
                 tuple(ring for ring in rings if len(ring) == 2),
                 tuple(ring for ring in rings if len(ring) > 2),
             )
