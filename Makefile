@@ -42,7 +42,7 @@ clang: $(VENV)/build.installed $(VENV)/test.installed
 	@rm -f $(VENV)/built
 	CXX=$(CLANG) CXXFLAGS=-stdlib=libc++ \
 		$(PIP) install --no-build-isolation -C build-dir=build/clang --editable .
-	HYPOTHESIS_PROFILE=smoke $(BIN)/python -m pytest -q -n 2 $(ARGS)
+	$(BIN)/python -m pytest -q -n 2 $(ARGS)
 
 # The tests under AddressSanitizer and UBSan, with GCC on Linux. The next build is a normal one again.
 sanitize: $(VENV)/build.installed $(VENV)/test.installed

@@ -1,13 +1,11 @@
 """`progress=` has one signature, reaches native work, and belongs to the thread that gave it."""
 
-import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 
 import wyedelta as wd
-from tests.structure.interrupts import REPORT_PERIOD
 from wyedelta.support.progress import report, reporting
 
 RING = wd.Graph([(v, (v + 1) % 300) for v in range(300)])
@@ -17,7 +15,6 @@ LOG = wd.Log([("?", int(s), int(t)) for s, t in zip(*PAIRS, strict=True)])
 
 def heard(call):
     reports = []
-    time.sleep(REPORT_PERIOD)
     call(progress=lambda *step: reports.append(step))
     return reports
 
@@ -43,7 +40,6 @@ def test_an_error_from_the_listener_stops_the_call_and_changes_nothing():
 
     oracle = wd.DistanceOracle(RING)
     batch = wd.Log([("+", int(s), int(t), 0.5) for s, t in zip(*PAIRS, strict=True)])
-    time.sleep(REPORT_PERIOD)
     with pytest.raises(TimeoutError):
         oracle.apply(batch, progress=stop)
     assert (oracle.graph().m, oracle.query(0, 150)) == (300, 150)

@@ -9,7 +9,6 @@ from hypothesis import given, settings, strategies
 import wyedelta as wd
 from tests.sequences import decades, families, moderate, random_graph, random_update, seeds
 from wyedelta.verify.model import Model
-from wyedelta.verify.resistance import resistances
 
 
 def separator(graph):
@@ -50,11 +49,17 @@ def test_a_batch_that_cuts_a_grid_in_two_and_joins_it_again():
     graph = random_graph("grid", 1600, 1, weights_are="conductance")
     cut = [(v, v + 40) for v in range(760, 800)]
     log = [entry for sign in "-+" for edge in cut for entry in ((sign, *edge), ("?", 0, 1599))]
-    model, expected = Model(graph), []
-    for update in log[::2]:
-        model.update(update)
-        expected += list(resistances(model.graph(), [0], [1599]))
-    assert expected[39] == np.inf
+    # The rest of the grid does not change, so it is eliminated once, with dense algebra.
+    adjacency = graph.to_scipy().toarray()
+    laplacian = np.diag(adjacency.sum(axis=1)) - adjacency
+    kept, rest = np.r_[0, 760:840, 1599], np.r_[1:760, 840:1599]
+    coupling = laplacian[np.ix_(rest, kept)]
+    through = coupling.T @ np.linalg.solve(laplacian[np.ix_(rest, rest)], coupling)
+    small, expected = laplacian[np.ix_(kept, kept)] - through, []
+    for step, (sign, u, v) in enumerate(log[::2]):
+        ends = (kept == u).astype(float) - (kept == v)
+        small += np.outer(ends, ends) * (1 if sign == "+" else -adjacency[u, v])
+        expected.append(np.inf if step == 39 else np.linalg.inv(small[:-1, :-1])[0, 0])
     np.testing.assert_allclose(separator(graph).replay(log), expected, rtol=1e-10)
 
 

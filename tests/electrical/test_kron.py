@@ -110,8 +110,8 @@ def test_fill_too_weak_to_be_a_weight_is_dropped():
 
 @pytest.mark.parametrize("share", [0.02, 0.5, 1])
 def test_many_terminals_cost_only_what_the_result_takes(monkeypatch, share):
-    monkeypatch.setattr("wyedelta.electrical.kron.memory_budget", lambda: 2e7)
-    graph = random_graph("grid", 4900, 1, weights_are="conductance")
+    monkeypatch.setattr("wyedelta.electrical.kron.memory_budget", lambda: 1.3e7)
+    graph = random_graph("grid", 3136, 1, weights_are="conductance")
     terminals = random.Random(1).sample(graph.vertices, int(share * graph.n))
     reduction = wd.kron_reduce(graph, terminals)
     assert reduction.verify() < 1 + 1e-9

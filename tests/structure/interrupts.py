@@ -2,12 +2,9 @@
 
 import math
 import signal
-import time
 from contextlib import contextmanager
 
 from wyedelta.support.progress import reporting
-
-REPORT_PERIOD = 0.051  # Native code looks for signals, and reports progress, at most this often.
 
 
 @contextmanager
@@ -21,11 +18,11 @@ def during_native_work(action, after=0, beyond=-math.inf):
     def listen(stage, done, total):
         remaining = next(reports, None) if done / total > beyond else 1
         if remaining:
-            time.sleep(REPORT_PERIOD)  # so that the very next checkpoint reports
+            with reporting(listen):  # A new listener hears the very next stage.
+                pass
         elif remaining == 0:
             action()
 
-    time.sleep(REPORT_PERIOD)
     with reporting(listen):
         yield
 
