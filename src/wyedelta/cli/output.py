@@ -8,6 +8,7 @@ import sys
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, nullcontext
+from datetime import timedelta
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -21,6 +22,7 @@ ToFormat = Annotated[str | None, typer.Option(metavar="NAME", help="Overrides OU
 RenumberFlag = Annotated[bool, typer.Option("--renumber", help="Number the vertices from 1.")]
 Seed = Annotated[int, typer.Option(metavar="N", help="The same seed gives the same result.")]
 _SECONDS_BETWEEN_LINES = 2.0
+_SECONDS_TO_JUDGE = 5.0  # how long a stage will take
 _LISTS_OF_EDGES = ("edgelist", "csv", "tsv")  # formats with no other way to name a vertex
 
 
@@ -97,8 +99,14 @@ def _bar(title: str) -> Iterator[Progress]:
 class _Lines:
     def __init__(self) -> None:
         self._last = time.monotonic()
+        self._began = "", self._last, 0.0  # a stage, and the time and share of its first report
 
     def __call__(self, stage: str, done: int, total: int) -> None:
-        if time.monotonic() - self._last >= _SECONDS_BETWEEN_LINES:
-            self._last = time.monotonic()
-            note(f"{stage}: {done / total:.0%}" if done else f"{stage} ...")
+        now, share = time.monotonic(), done / total
+        if stage != self._began[0] or share < self._began[2]:
+            self._began = stage, now, share
+        if now - self._last >= _SECONDS_BETWEEN_LINES:
+            self._last, spent, gained = now, now - self._began[1], share - self._began[2]
+            left = spent * (1 - share) / gained if gained and spent > _SECONDS_TO_JUDGE else 0
+            rest = f", {timedelta(seconds=round(left))} left" if left else ""
+            note(f"{stage}: {share:.0%}{rest}" if done else f"{stage} ...")

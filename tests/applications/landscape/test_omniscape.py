@@ -1,6 +1,7 @@
 """Moving windows against the slow twin and Omniscape's own maps; resuming; workers; bad input."""
 
 from concurrent.futures import BrokenExecutor, Future
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ import wyedelta as wd
 from tests.applications.landscape.samples import grid_text
 from tests.public_data import data
 from wyedelta.applications.landscape.moving_window import maps as sharing
+from wyedelta.cli import output
 from wyedelta.cli.app import main
 from wyedelta.verify.landscape import moving_windows
 
@@ -151,6 +153,16 @@ def test_a_bad_job_is_refused(tmp_path, options, message):
         ls.OmniscapeJob(write_job(tmp_path, **options))
 
 
+@pytest.mark.parametrize("head", ["", "old;new\n", "Classes\nCode;Resistance\n"])
+def test_a_word_in_the_first_row_of_a_table_is_no_header(tmp_path, head):
+    (path := tmp_path / "table.csv").write_text(head + "23;missing\n41;2\n")
+    maps = ls.omniscape([[41, 41, 23]], radius=1, reclass_table=path)
+    np.testing.assert_allclose(maps.cumulative.values, [[1, 1, np.nan]])
+    path.write_text(head + "#N/A;5\n23;missing\n41;2\n")
+    with pytest.raises(wd.FormatError, match="#N/A"):
+        ls.omniscape([[41, 41, 23]], radius=1, reclass_table=path)
+
+
 def test_bad_arguments_are_refused():
     with pytest.raises(wd.InputError, match="Did you mean calc_flow_potential"):
         ls.omniscape([[1, 1]], radius=1, calc_flow_potentail=True)
@@ -160,6 +172,15 @@ def test_bad_arguments_are_refused():
         ls.omniscape([[1, 1]], [[1]], radius=1)
     with pytest.raises(wd.TooLargeError, match="smaller radius"):
         ls.omniscape(np.ones((3, 3)), radius=90_000, block_size=3)
+
+
+def test_a_log_shows_the_time_left(monkeypatch, capsys):
+    clock = iter([0, 0, 10])
+    monkeypatch.setattr(output, "time", SimpleNamespace(monotonic=lambda: next(clock)))
+    with output.progress("Reading"):
+        wd.support.report("Windows", 50, 100)  # as a resumed run starts
+        wd.support.report("Windows", 55, 100)
+    assert capsys.readouterr().err == "Windows: 55%, 0:01:30 left\n"
 
 
 @pytest.fixture

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from wyedelta.errors import FormatError
 from wyedelta.graph import Integers, Reals
-from wyedelta.io import PathLike, Table, read_table
+from wyedelta.io import PathLike, Table, read_table, read_text
 
 BARRIER = re.compile(r"nodata|barrier|missing|nan?", re.I)
 _NAME_TO_SYNONYMS = {
@@ -69,9 +69,8 @@ def read_value_list(
 
     In the column `closable`, a word for a barrier is NaN.
     """
-    table = read_table(path, skip=skip)
-    if closable and table.header and BARRIER.fullmatch(table.header[-1].strip()):
-        table = read_table(path, skip=skip, header=False)
+    worded = closable and any(map(BARRIER.fullmatch, re.findall(r"\w+", read_text(path))))
+    table = read_table(path, skip=skip, header=_above_all_numbers() if worded else None)
     found = [column_named(table.header, name) for name in names]
     free = (i for i in range(len(names) + len(table.header)) if i not in found)
     if found.count(None) > 1 or (None in found and len(table.header) > len(names)):
@@ -89,6 +88,18 @@ def read_value_list(
             lacking &= [not BARRIER.fullmatch(word.strip()) for word in table.texts(position)]
         listed.refuse(lacking, f"has no number as {name}. Write: {' '.join(names)}")
     return listed
+
+
+def _above_all_numbers() -> Callable[[list[str]], bool]:
+    """Finds the header where words among the values keep the columns from showing it."""
+    below = False
+
+    def is_header(fields: list[str]) -> bool:
+        nonlocal below
+        below |= any(re.match(r"\s*[-+.]*\d", field) for field in fields)
+        return not below and sum(map(bool, fields)) > 1
+
+    return is_header
 
 
 def read_columns(table: Table, positions: Sequence[int], width: int) -> ValueList:
