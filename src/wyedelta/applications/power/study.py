@@ -6,7 +6,6 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from numbers import Real
-from threading import RLock
 from typing import Any, Self
 
 from wyedelta.applications.power.assessment import Assessment, assess, question_of
@@ -22,6 +21,7 @@ from wyedelta.errors import InputError
 from wyedelta.graph import Reals
 from wyedelta.io import matpower as mp
 from wyedelta.support import Progress, takes_progress
+from wyedelta.support.locks import new_lock
 
 _MOST_CORRECTED = 2  # open branches; so few are cheaper as a correction of the grid's own flows
 
@@ -44,7 +44,7 @@ class Study:
     """
 
     def __init__(self, flow: PowerFlow, names: Names, make_grid: Callable[[Tables], Any]) -> None:
-        self._base, self._make_grid, self._lock = flow, make_grid, RLock()
+        self._base, self._make_grid, self._lock = flow, make_grid, new_lock(self)
         self._start = self._setting = Setting(flow.model.tables, names, (), {})
         self._follower: Follower | None = None
 
