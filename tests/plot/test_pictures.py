@@ -195,7 +195,7 @@ def test_the_example(tmp_path, capsys):
 def test_the_restoration_example(tmp_path, capsys):
     paths = tmp_path / "omniscape.png", tmp_path / "restoration.png"
     runpy.run_path("examples/restoration.py")["main"](*paths)
-    assert "Replanting at (112, 223): -10.5%" in capsys.readouterr().out
+    assert "Replanting at (96, 26): -10.7%" in capsys.readouterr().out
     assert all(imread(path).std() > 0.2 for path in paths)
 
 

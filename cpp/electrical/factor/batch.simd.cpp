@@ -210,7 +210,8 @@ class Front {
 
   template <int N>
   void factor_columns(int j) const {
-    Vector shares[kWidestBatchFront * N], totals[N] = {}, passed[N][N];
+    alignas(64) Vector shares[kWidestBatchFront * N];
+    Vector totals[N] = {}, passed[N][N];
     gather_shares<N>(j, 0, j, shares);
     fill_within<N>(j, 0, j, shares, [&](int a, int b, Vector fill) { row(j + a)[j + b] += fill; });
     int i = j + N;
@@ -236,7 +237,7 @@ class Front {
   }
 
   void forward() const {
-    Vector shares[kWidestBatchFront];
+    alignas(64) Vector shares[kWidestBatchFront];
     for (int i = 0; i < rows_; ++i) {
       const Vector* const c = row(i);
       const int depth = smaller(i, columns_);
@@ -255,7 +256,8 @@ class Front {
   // N rows of the update from row i, which is a multiple of kTile.
   template <int N, bool kFresh>
   WYEDELTA_INLINE void update_strip(int i, int first, int depth) const {
-    Vector shares[kDepth * N], *to[N];
+    alignas(64) Vector shares[kDepth * N];
+    Vector* to[N];
     gather_shares<N>(columns_ + i, first, depth, shares);
     WYEDELTA_UNROLL for (int a = 0; a < N; ++a) to[a] = update_ + triangle(i + a);
     const Vector* from = below_ + first;

@@ -33,7 +33,7 @@ def solve_areas(
         nodes = np.unique(np.concatenate([needs[i] for i in np.unique(pairs[chosen])]))
         own, extend = outer, None
         if len(nodes) < len(outer_nodes):
-            with reporting(lambda *_: report("Pairs", done, len(pairs))):
+            with reporting(lambda *_: None):
                 own, extend = kron_reduce_dense(outer, np.searchsorted(outer_nodes, nodes))
         if len(chosen) == 1:
             ends = pairs[chosen[0]]

@@ -154,10 +154,10 @@ class _Model:
 
     def at(self, logs: Reals) -> tuple[Reals, Reals]:
         if self._last is None or (self._last[0] != logs).any():
-            with reporting(lambda *_: report("Fitting", self.solves, 2 * _MOST_SOLVES + 1)):
+            with reporting(lambda *_: None):
                 self._last = logs.copy(), *self._solve(logs)
             self.solves += 1
-            report("Fitting", self.solves, 2 * _MOST_SOLVES + 1)
+            report("Fitting", self.solves, self.solves + 10)  # The total is not known.
         return self._last[1:]
 
     def _solve(self, logs: Reals) -> tuple[Reals, Reals]:

@@ -28,7 +28,7 @@ from wyedelta.applications.landscape.tiles import Tiling, choose_tiling
 from wyedelta.errors import InputError, UnsupportedError
 from wyedelta.graph import Graph, Reals
 from wyedelta.io import PathLike, Raster
-from wyedelta.support import Progress, counted, report
+from wyedelta.support import Progress, counted, report, takes_progress
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -116,6 +116,7 @@ class Job:
         cells = (np.column_stack(np.divmod(region, habitat.shape[1])) for region in focal.regions)
         return dict(zip(focal.ids, cells, strict=True))
 
+    @takes_progress
     def run(
         self,
         folder: PathLike | None = None,
@@ -132,7 +133,7 @@ class Job:
         `Result.currents` even without them. `progress(stage, done, total)` follows each step.
         `memory` and `executor` are as for `resistances`.
         """
-        site, focal, step = self._site, self._focal, report if progress is None else progress
+        site, focal = self._site, self._focal
         outputs = Outputs(site, folder, maps)
         mapping, ranking = currents or outputs.wants_maps, None
         if focal is None and (memory is not None or executor is not None):
@@ -146,11 +147,11 @@ class Job:
             resistances, mapping = np.empty(0), True
         else:
             if (scenarios := self.scenarios) is not None:
-                ranking = rank(site.habitat, focal, scenarios, step)
+                ranking = rank(site.habitat, focal, scenarios, report)
                 ranking.write(outputs.path("scenarios.csv"))
                 ranking.write_pairs(outputs.path("scenario_resistances.csv"))
             if mapping or self.mode != "pairwise":
-                resistances = self._solve_each(focal, outputs, mapping, step, tiling)
+                resistances = self._solve_each(focal, outputs, mapping, tiling)
             else:
                 resistances = (
                     ranking.baseline if ranking else focal_resistances(site.habitat, focal, tiling)
@@ -165,7 +166,7 @@ class Job:
         return Result(self.mode, ids, resistances, total, ranking, tuple(outputs.files))
 
     def _solve_each(
-        self, focal: Focal, outputs: Outputs, maps: bool, step: Progress, tiling: Tiling | None
+        self, focal: Focal, outputs: Outputs, maps: bool, tiling: Tiling | None
     ) -> Reals:
         pairwise, site = self.mode == "pairwise", self._site
         total = int(focal.wanted.sum()) // 2 if pairwise else len(focal.ids)
@@ -183,7 +184,7 @@ class Job:
             result[index] = result[index[::-1]] = flow.resistance
             if maps:
                 outputs.add(flow)
-            step("Pair" if pairwise else "Focal node", done, total)
+            report("Pair" if pairwise else "Focal node", done, total)
         return focal.masked(result) if pairwise else result
 
     def __repr__(self) -> str:

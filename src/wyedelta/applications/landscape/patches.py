@@ -47,8 +47,8 @@ def restoration(
     The solves behind `sensitivity` give each patch an estimate and, as resistance is convex in the
     conductances, an upper bound on its gain. Up to `checks` patches are checked, the most promising
     first, but none whose bound is too low. By default that is all on a raster of up to 2,500 cells,
-    whose result is then certain. On a larger one it is five for each of `best`, and a better patch
-    may be missed.
+    whose result is then certain. On a larger one it falls, to five for each of `best`, and a better
+    patch may be missed.
 
     >>> land = Landscape([[1, 9, 1], [1, 5, 1]], neighbours=4, average="resistance")
     >>> ranking = restoration(land, {1: (0, 0), 2: (0, 2)}, value=1)
@@ -58,8 +58,7 @@ def restoration(
     checked = Focal.of(check_landscape(land), focal, pairs)
     patch, best = check_count("patch", patch, 1, min(land.shape)), check_count("best", best)
     if checks is None:
-        few = math.prod(land.shape) <= _FEW_CELLS
-        checks = _FEW_CELLS if few else _CHECKS_PER_PATCH * best
+        checks = max(_CHECKS_PER_PATCH * best, _FEW_CELLS**2 // math.prod(land.shape))
     checks, value = check_count("checks", checks), as_weight(value, " as the restored value")
     restored = _restored(land, value, within)
     bounds, estimates = _gains(land, restored, mean_squares(land, checked), patch)

@@ -229,7 +229,7 @@ class Tiled:
                 matrix[place][own] += rows[i]
             del rows
         kept = np.flatnonzero(holders < self._holders[nodes])
-        with reporting(lambda *_: report("Reducing tiles", self._done, self._count)):
+        with reporting(lambda *_: None):
             matrix, extend = kron_reduce_dense(matrix, kept)
         if self._keeping:
             self._offsets[id(piece)] = self._store.tell()
