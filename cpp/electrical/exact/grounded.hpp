@@ -42,6 +42,7 @@ class GroundedSolver : public Engine, public Potentials {
   std::shared_ptr<double[]> solve_block(const Columns& currents, bool linear,
                                         std::shared_ptr<double[]> room) override;
   std::vector<double> inverse_block(std::span<const Vertex> vertices) override;
+  Engine& inner() { return *inner_; }  // while this one is current
 
  protected:
   void rebuild() override;

@@ -45,6 +45,8 @@ void Elimination::refresh(Node root) {
     }
   }
   std::ranges::reverse(worn_);
+  nodes_done += double(worn_.size());
+  work_done += total_work;
   // With signs, the first breakdown decides what follows, and threads would race for it.
   const int workers = total_work > kWorkWorthThreads && !sizes_ ? thread_limit() : 1;
   scratch_.resize(std::max<std::size_t>(scratch_.size(), workers));

@@ -27,6 +27,8 @@ class Elimination {
   // Whether doing that for the whole tree would take less than so many nanoseconds, by count.
   bool costs_less_than(double work);
 
+  double nodes_done = 0, work_done = 0;
+
  private:
   struct Scratch {
     std::vector<std::int32_t> vertex_to_row, split_to_row, rows;

@@ -31,6 +31,7 @@ Factor::Factor(const DynamicGraph& graph, const Options& options, std::span<cons
       elimination_(tree_, links_, panels_, sizes_ ? &*sizes_ : nullptr),
       updates_(*this),
       substitution_(tree_, panels_) {
+  if (order.empty()) options_.work->ordered += graph.n();
   const std::vector<Node> nodes = tree_.subtree(kTop);
   on_all_panels([&](Panels& panels) { panels.allocate(nodes); });
   refresh();
@@ -61,6 +62,8 @@ bool Factor::repair(Node node) {
   ++version_;
   try {
     elimination_.refresh(node);
+    options_.work->nodes += std::exchange(elimination_.nodes_done, 0);
+    options_.work->arithmetic += std::exchange(elimination_.work_done, 0);
     return true;
   } catch (const Breakdown& breakdown) {
     pin(is_hidden(breakdown.point) ? tree_.split(breakdown.point).u : breakdown.point);
@@ -125,6 +128,7 @@ void Factor::change(Vertex u, Vertex v, std::optional<double> old_weight,
     if (after == 0 ? may_cut : !components_->joins(u, v)) components_.reset();
   }
   if (changes.empty()) return behind_ ? void() : count_walk(u);
+  options_.work->moved += std::exchange(panels_.moved, 0);
   for (const Vertex end : {u, v}) audit(tree_.place(end).node, kPassesPerGrowth);
 }
 
@@ -223,6 +227,7 @@ void Factor::audit(Node node, double passes) {
   const Node due = tree_.audit(node, passes);
   if (due == kNone) return;
   ++counts.rebuilds;
+  options_.work->ordered += tree_[due].size;
   ++version_;
   updates_.settle();
   const Node parent = tree_[due].parent;

@@ -18,6 +18,14 @@
 
 namespace wyedelta {
 
+// What making factors and keeping them current has taken, by count. Questions are left out.
+struct FactorWork {
+  double passes = 0;
+  double nodes = 0, arithmetic = 0;  // of the panels that were computed afresh
+  double moved = 0;                  // entries, as panels grew
+  double ordered = 0;                // vertices
+};
+
 class Factor {
  public:
   struct Options {
@@ -25,6 +33,7 @@ class Factor {
     bool is_signed = false;  // weights may be negative
     double budget = 0;       // bytes
     bool grounded = false;   // vertex kGround is at potential 0, and must come first in `pinned`
+    std::shared_ptr<FactorWork> work = std::make_shared<FactorWork>();  // outlasts each factor
   };
 
   Factor(const DynamicGraph& graph, const Options& options, std::span<const Vertex> pinned = {},

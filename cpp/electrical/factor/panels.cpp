@@ -139,7 +139,10 @@ void Panels::locate_in_parent(Node node) {
 }
 
 void Panels::locate_children(Node node) {
-  for (Node c = tree_[node].first_child; c != kNone; c = tree_[c].next_sibling) locate_in_parent(c);
+  for (Node c = tree_[node].first_child; c != kNone; c = tree_[c].next_sibling) {
+    locate_in_parent(c);
+    moved += 30 + tree_[node].rows() / 2;
+  }
 }
 
 void Panels::insert_row(const SeparatorTree::Growth& growth) {
@@ -148,10 +151,12 @@ void Panels::insert_row(const SeparatorTree::Growth& growth) {
   ++grown.rows;
   grown.columns += growth.is_column;
   const std::size_t size = panel_size(grown);
+  moved += 100 + double(old.columns) * (old.rows - growth.row + kTile);
   std::shared_ptr<double[]> numbers = storage_[growth.node].numbers;
   if (size != panel_size(old)) {
     charge(double(size - panel_size(old)));
     numbers = reserve(size);
+    moved += 2.0 * double(size);
     grown.data = numbers.get();
     std::fill_n(grown.data, size, 0.0);
     for (int block = 0; block < tiles_for(grown.columns); ++block) {

@@ -61,6 +61,8 @@ class Panels {
     for (Panel& panel : panels_) panel.flags |= flags;
   }
 
+  double moved = 0;  // entries that growth has shifted or looked up
+
  private:
   struct Storage {
     std::shared_ptr<double[]> numbers;

@@ -102,6 +102,7 @@ void Updates::change_link(Point lower, Point upper, double delta) {
   // With signs no noise may be left out, and a short circuit would magnify it beyond measure.
   if (is_signed && greatest_conductance_ > 1 / kShortedResistance) return factor_.refresh();
 
+  ++factor_.options().work->passes;
   Pass pass = start_link(lower, upper);
   pass.t = 1 / delta;
   pass.scale = std::abs(pass.t);

@@ -25,7 +25,9 @@ WeightedEdge SolverEngine::conductor(Slot slot) const {
 void SolverEngine::rebuild() {
   std::vector<WeightedEdge> edges(graph().slot_count());
   for (Slot slot = 0; slot < graph().slot_count(); ++slot) edges[slot] = conductor(slot);
+  const double work = solver_.work;
   solver_ = Solver(Network(graph().n(), edges));
+  solver_.work = work;
   solver_.forest();
 }
 
@@ -83,21 +85,23 @@ void ResistanceEngine::fill_by_columns(std::span<const Vertex> vertices, std::sp
   const std::vector<Vertex> roots = solver_.components();
   const double accuracy = eps_ / 10;
   std::vector<Vertex> root_to_first(roots.size(), kNone);
-  std::vector<double> demand(roots.size()), x(roots.size()), errors(k);
-  for (std::size_t i = 0; i < k; ++i) {
-    const Vertex v = vertices[i];
-    Vertex& first = root_to_first[roots[v]];
-    if (first == kNone) first = v;
-    std::ranges::fill(x, 0);
-    demand[v] += 1;
-    demand[first] -= 1;
-    if (!solver_.solve(demand, accuracy * accuracy, x)) {
-      std::ranges::fill(table, std::nan(""));
-      return;
-    }
-    demand[v] = demand[first] = 0;
+  for (const Vertex v : vertices) {
+    if (root_to_first[roots[v]] == kNone) root_to_first[roots[v]] = v;
+  }
+  std::vector<double> errors(k);
+  const auto load = [&](std::int64_t i, std::span<double> demand) {
+    std::ranges::fill(demand, 0);
+    demand[vertices[i]] += 1;
+    demand[root_to_first[roots[vertices[i]]]] -= 1;
+  };
+  const auto store = [&](std::int64_t i, std::span<const double>, std::span<double> x) {
+    const Vertex v = vertices[i], first = root_to_first[roots[v]];
     errors[i] = accuracy * std::sqrt(x[v] - x[first]) + 1e-15 * std::sqrt(std::abs(x[v]));
     for (std::size_t j = 0; j < k; ++j) table[i * k + j] = x[v] - x[vertices[j]];
+  };
+  if (!solver_.solve_many(std::ssize(vertices), accuracy * accuracy, load, store)) {
+    std::ranges::fill(table, std::nan(""));
+    return;
   }
   for (std::size_t i = 0; i < k; ++i) {
     for (std::size_t j = 0; j < i; ++j) {
@@ -252,8 +256,7 @@ std::shared_ptr<double[]> PotentialEngine::solve_block(const Columns& currents, 
                                                        std::shared_ptr<double[]> room) {
   sort_out_demand();
   const std::int64_t n = graph().n(), k = currents.count;
-  std::vector<double> column(n), found(n);
-  const auto load = [&](std::int64_t j) {
+  const auto load = [&](std::int64_t j, std::span<double> column) {
     double magnitude = 0;
     for (Vertex v = 0; v < n; ++v) magnitude += std::abs(column[v] = currents(v, j));
     if (!is_workable(magnitude)) throw Refusal{"bad_current", {double(j)}};
@@ -265,19 +268,17 @@ std::shared_ptr<double[]> PotentialEngine::solve_block(const Columns& currents, 
       if (surplus != 0) throw Refusal{"unbalanced", {double(v), surplus, double(j)}};
     }
   };
+  std::vector<double> column(n);
   for (std::int64_t j = 0; j < k && k > 1; ++j) {  // A refusal should not wait for the solves.
     checkpoint();
-    load(j);
+    load(j, column);
   }
   if (!room) room = aligned_doubles(n * k);
-  for (std::int64_t j = 0; j < k; ++j) {
-    checkpoint("Solving", double(j) / k);
-    load(j);
-    std::ranges::fill(found, 0.0);
-    if (!solver_.solve(column, gap_, found)) throw Refusal{"no_convergence"};
-    level(column, found);
+  const auto store = [&](std::int64_t j, std::span<const double> demand, std::span<double> found) {
+    level(demand, found);
     for (Vertex v = 0; v < n; ++v) room[v * k + j] = found[v];
-  }
+  };
+  if (!solver_.solve_many(k, gap_, load, store)) throw Refusal{"no_convergence"};
   return room;
 }
 

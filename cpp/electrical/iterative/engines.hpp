@@ -13,6 +13,8 @@ class SolverEngine : public Engine {
   SolverEngine(DynamicGraph&& graph, bool resistive)
       : Engine(std::move(graph)), resistive_(resistive) {}
 
+  double work() const { return solver_.work; }
+
  protected:
   void rebuild() override;
   void on_insert(Slot slot) override { solver_.set(slot, conductor(slot)); }

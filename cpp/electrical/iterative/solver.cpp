@@ -12,6 +12,10 @@ namespace {
 constexpr double kRounding = 1e-12;  // bounds are widened by this
 constexpr double kBuildSteps = 40;   // a build takes about as long as this many steps
 constexpr int kMostSteps = 2000;
+// In plain steps: one with the sampled preconditioner, and the passes that a solve makes besides.
+constexpr double kSampledStep = 2.5;
+constexpr int kStepsAroundSolve = 2, kStepsAroundDemand = 2;
+constexpr std::size_t kLargestRound = 256;
 
 double range_of(const System& system, const RoutingForest& forest) {
   return system.strongest() * std::max(system.weakest(), forest.height());
@@ -95,6 +99,7 @@ void Solver::prepare() {
   if (!system_) {
     if (staleness_.changed && staleness_.solves > 0) forest_.build(network_);
     system_.emplace(network_, kind_);
+    count_work(kBuildSteps);
     staleness_ = {};
   }
   forest_.settle(network_);
@@ -132,6 +137,17 @@ bool Solver::escalate() {
   return true;
 }
 
+void Solver::count_work(int steps) {
+  work += (steps + kStepsAroundSolve) * items() *
+          (kind_ == Preconditioner::kSampled ? kSampledStep : 1);
+}
+
+// A round grows with the solves that have shown the preconditioner to be good.
+std::size_t Solver::round_size(std::size_t left, std::size_t done) const {
+  const std::size_t proven = staleness_.changed ? 0 : std::size_t(staleness_.solves);
+  return std::min({left, std::max(done, proven) + 1, kLargestRound});
+}
+
 // The mean cost of a solve, its share of the build included, is least if the system is built again
 // just when solves have come to cost more than that mean.
 void Solver::record(int steps) {
@@ -155,11 +171,14 @@ Bounds Solver::resistance(Vertex s, Vertex t, double gap) {
   prepare();
   do {
     if (!in_range()) continue;
-    if (const auto bounds = certified_.resistance(*system_, forest_, s, t, gap, step_limit(gap))) {
+    const auto bounds = certified_.resistance(*system_, forest_, s, t, gap, step_limit(gap));
+    count_work(certified_.steps);
+    if (bounds) {
       record(certified_.steps);
       return *bounds;
     }
   } while (escalate());
+  count_work(4 * kBuildSteps);
   return resistance_at_own_scale(network_, s, t, gap);
 }
 
@@ -168,7 +187,7 @@ void Solver::resistances(std::span<const Vertex> sources, std::span<const Vertex
                          double gap, std::span<Bounds> results) {
   std::vector<CertifiedSolve> solves(thread_limit());
   for (std::size_t done = 0; done < results.size();) {
-    const std::size_t count = std::min({results.size() - done, done + 1, std::size_t(256)});
+    const std::size_t count = round_size(results.size() - done, done);
     std::vector<std::optional<Bounds>> found(count);
     std::vector<int> steps(count);
     checkpoint("Answering", double(done) / double(results.size()));
@@ -179,6 +198,9 @@ void Solver::resistances(std::span<const Vertex> sources, std::span<const Vertex
       found[i] = solves[worker].resistance(*system_, forest_, s, t, gap, step_limit(gap));
       steps[i] = solves[worker].steps;
     });
+    for (const int taken : steps) {
+      if (taken > 0) count_work(taken);
+    }
     for (const int taken : steps) record(taken);
     for (const auto& bounds : found) {
       results[done] = bounds ? *bounds : resistance(sources[done], targets[done], gap);
@@ -210,8 +232,8 @@ std::vector<double> balance(std::span<const Vertex> vertex_to_root, double toler
 
 // The demand by node. It is balanced afresh, because currents that cancel across short circuits may
 // leave little but their rounding.
-std::vector<double> Solver::gather(std::span<const double> demand) {
-  const std::vector<Vertex> roots = components();
+std::vector<double> Solver::gather(std::span<const Vertex> roots,
+                                   std::span<const double> demand) const {
   std::vector<double> currents(system_->size());
   std::vector<Vertex> node_to_root(system_->size());
   for (Vertex v = 0; v < network_.n(); ++v) {
@@ -222,32 +244,82 @@ std::vector<double> Solver::gather(std::span<const double> demand) {
   return currents;
 }
 
+// One try with the present system. `potentials` change only if it succeeds.
+bool Solver::attempt(CertifiedSolve& certified, std::span<const Vertex> roots,
+                     std::span<const double> demand, double gap,
+                     std::span<double> potentials) const {
+  auto& cg = certified.cg;
+  certified.steps = 0;
+  const std::vector<double> currents = gather(roots, demand);
+  double scale = 0;  // The largest current becomes 1, so that no energy overflows.
+  for (const double current : currents) scale = std::max(scale, std::abs(current));
+  if (scale == 0) {
+    std::ranges::fill(potentials, 0.0);
+    return true;
+  }
+  if (!in_range()) return false;
+  const auto load = [&] {
+    cg.reset(*system_);
+    for (std::size_t i = 0; i < currents.size(); ++i) cg.residual[i][0] = currents[i] / scale;
+  };
+  load();
+  for (Vertex v = 0; v < network_.n(); ++v) cg.x[system_->node_of(v)][0] = potentials[v] / scale;
+  cg.start_from_x();
+  if (!(cg.energy[0] > 0)) load();  // The old potentials are worse than none.
+  if (!certified.run(*system_, forest_, gap, step_limit(gap))) return false;
+  for (Vertex v = 0; v < network_.n(); ++v) potentials[v] = cg.x[system_->node_of(v)][0] * scale;
+  return true;
+}
+
 bool Solver::solve(std::span<const double> demand, double gap, std::span<double> potentials) {
-  auto& cg = certified_.cg;
   prepare();
   do {
-    const std::vector<double> currents = gather(demand);
-    double scale = 0;  // The largest current becomes 1, so that no energy overflows.
-    for (const double current : currents) scale = std::max(scale, std::abs(current));
-    if (scale == 0) {
-      std::ranges::fill(potentials, 0.0);
+    const bool solved = attempt(certified_, components(), demand, gap, potentials);
+    count_work(certified_.steps + kStepsAroundDemand);
+    if (solved) {
+      record(certified_.steps);
       return true;
     }
-    if (!in_range()) continue;
-    const auto load = [&] {
-      cg.reset(*system_);
-      for (std::size_t i = 0; i < currents.size(); ++i) cg.residual[i][0] = currents[i] / scale;
-    };
-    load();
-    for (Vertex v = 0; v < network_.n(); ++v) cg.x[system_->node_of(v)][0] = potentials[v] / scale;
-    cg.start_from_x();
-    if (!(cg.energy[0] > 0)) load();  // The old potentials are worse than none.
-    if (!certified_.run(*system_, forest_, gap, step_limit(gap))) continue;
-    for (Vertex v = 0; v < network_.n(); ++v) potentials[v] = cg.x[system_->node_of(v)][0] * scale;
-    record(certified_.steps);
-    return true;
   } while (escalate());
   return false;
+}
+
+bool Solver::solve_many(std::int64_t count, double gap, const Load& load, const Store& store) {
+  struct Scratch {
+    CertifiedSolve certified;
+    std::vector<double> demand, potentials;
+  };
+  std::vector<Scratch> scratch(thread_limit());
+  const auto start = [&](std::int64_t number, Scratch& own) {
+    own.demand.resize(network_.n());
+    own.potentials.assign(network_.n(), 0);
+    load(number, own.demand);
+  };
+  for (std::int64_t done = 0; done < count;) {
+    checkpoint("Solving", double(done) / double(count));
+    prepare();
+    const std::vector<Vertex> roots = components();
+    std::vector<int> steps(round_size(count - done, done));
+    std::vector<std::uint8_t> solved(steps.size());
+    parallel_for(std::ssize(steps), thread_limit(), [&](std::int64_t i, int worker) {
+      Scratch& own = scratch[worker];
+      start(done + i, own);
+      solved[i] = attempt(own.certified, roots, own.demand, gap, own.potentials);
+      steps[i] = own.certified.steps;
+      if (solved[i]) store(done + i, own.demand, own.potentials);
+    });
+    for (std::size_t i = 0; i < steps.size(); ++i) {
+      count_work(steps[i] + kStepsAroundDemand);
+      if (solved[i]) record(steps[i]);
+    }
+    for (std::size_t i = 0; i < steps.size(); ++i, ++done) {
+      if (solved[i]) continue;
+      start(done, scratch[0]);
+      if (!solve(scratch[0].demand, gap, scratch[0].potentials)) return false;
+      store(done, scratch[0].demand, scratch[0].potentials);
+    }
+  }
+  return true;
 }
 
 // Let ρ be the resistance of the weakest edge on the strongest path from s to t, so that R lies

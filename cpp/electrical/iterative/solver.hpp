@@ -4,6 +4,7 @@
 // use, and how old it is, changes only the time taken.
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -70,9 +71,22 @@ class Solver {
   // must add up to 0 in each component but for rounding, and there the potentials are free up to a
   // constant. Returns false, and leaves them alone, if rounding stands in the way.
   bool solve(std::span<const double> demand, double gap, std::span<double> potentials);
+  // The same from potentials of 0, for `count` demands on all threads. `load` fills in a demand by
+  // its number, and `store` takes it and its potentials. Any thread may call them.
+  using Load = std::function<void(std::int64_t, std::span<double>)>;
+  using Store = std::function<void(std::int64_t, std::span<const double>, std::span<double>)>;
+  bool solve_many(std::int64_t count, double gap, const Load& load, const Store& store);
+
+  // The vertices and edges that plain steps would have visited in the time of all work so far.
+  double work = 0;
 
  private:
-  std::vector<double> gather(std::span<const double> demand);
+  std::vector<double> gather(std::span<const Vertex> roots, std::span<const double> demand) const;
+  bool attempt(CertifiedSolve& certified, std::span<const Vertex> roots,
+               std::span<const double> demand, double gap, std::span<double> potentials) const;
+  std::size_t round_size(std::size_t left, std::size_t done) const;
+  double items() const { return network_.n() + double(network_.edges().size()); }
+  void count_work(int steps);
   std::optional<Bounds> trivial_bounds(Vertex s, Vertex t) const;
   void prepare();
   bool in_range() const;

@@ -1,6 +1,7 @@
 #include "electrical/local/engine.hpp"
 
 #include <stdexcept>
+#include <utility>
 
 namespace wyedelta::local {
 
@@ -9,8 +10,16 @@ void ResistanceEngine::rebuild() {
   pushers_.assign(1, {});
 }
 
+void ResistanceEngine::count_pushes() {
+  constexpr double kItemsPerArc = 4;  // Pushes go all over memory, where steps go through it.
+  std::int64_t arcs = 0;
+  for (Pusher& pusher : pushers_) arcs += std::exchange(pusher.total_work, 0);
+  solver_.work += kItemsPerArc * double(arcs);
+}
+
 Bounds ResistanceEngine::bounds(Vertex s, Vertex t) {
   const auto found = pushers_[0].bounds(solver_.network(), solver_.forest(), s, t, gap_);
+  count_pushes();
   return found ? *found : solver_.resistance(s, t, gap_);
 }
 
@@ -23,6 +32,7 @@ std::vector<std::optional<Bounds>> ResistanceEngine::push_many(std::span<const V
   parallel_for(std::ssize(found), workers, [&](std::int64_t i, int worker) {
     found[i] = pushers_[worker].bounds(solver_.network(), forest, sources[i], targets[i], gap_);
   });
+  count_pushes();
   return found;
 }
 

@@ -17,6 +17,7 @@ class ResistanceEngine : public iterative::ResistanceEngine {
 
  private:
   void rebuild() override;
+  void count_pushes();
   void certify_many(std::span<const Vertex> sources, std::span<const Vertex> targets,
                     std::span<double> answers) override;
   std::vector<std::optional<Bounds>> push_many(std::span<const Vertex> sources,

@@ -37,6 +37,7 @@ std::optional<Bounds> Pusher::bounds(const Network& network, const RoutingForest
   work_ = 0;
 
   const auto found = close_gap(gap);
+  total_work += work_;
   for (Place i = 1; i < count_; ++i) {
     vertex_to_place_[vertices_[i]] = 0;
     residuals_[i] = 0;

@@ -24,6 +24,8 @@ class Pusher {
   std::optional<Bounds> bounds(const Network& network, const RoutingForest& forest, Vertex s,
                                Vertex t, double gap);
 
+  std::int64_t total_work = 0;  // arcs and places visited
+
  private:
   using Place = std::int32_t;
   struct Survey {
