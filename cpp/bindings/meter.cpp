@@ -30,7 +30,8 @@ class Meter {
   // Seconds for each count.
   FactorWork prices;
   double per_item = 0, per_update = 0, per_question = 0;
-  double allowance = 0;  // seconds between two readings
+  double allowance = 0;    // seconds between two readings
+  double passes_read = 0;  // the rank-one passes in the last reading
 
   bool updated() {
     changed_ = true;
@@ -51,7 +52,10 @@ class Meter {
   // The seconds of counted work, and the updates, questions and rounds, since the last reading.
   std::tuple<double, double, double, double> read() {
     const double seconds = counted();
-    if (factor_work_) upkeep_seen_ = *factor_work_;
+    if (factor_work_) {
+      passes_read = factor_work_->passes - upkeep_seen_.passes;
+      upkeep_seen_ = *factor_work_;
+    }
     swept_ = expected_ = 0;
     const auto updates = double(engine_.served.updates - served_);
     served_ = engine_.served.updates;
@@ -78,11 +82,6 @@ class Meter {
       }
     }
     return last_shape_ = {path / kSampledPaths, entries / kSampledPaths, flops / kSampledPaths};
-  }
-
-  std::tuple<double, double, double, double, double> factor_work() const {
-    const FactorWork work = factor_work_ ? *factor_work_ : FactorWork();
-    return {work.passes, work.nodes, work.arithmetic, work.moved, work.ordered};
   }
 
  private:
@@ -146,7 +145,7 @@ const Bindings bindings([](nb::module_& m) {
       .def("hold", &Meter::hold)
       .def("read", &Meter::read)
       .def("shape", &Meter::shape)
-      .def("factor_work", &Meter::factor_work);
+      .def_ro("passes_read", &Meter::passes_read);
 });
 
 }  // namespace

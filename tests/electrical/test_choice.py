@@ -51,4 +51,6 @@ def test_all_edges_are_eliminated_where_sampling_would_take_longer():
     structure = wd.Resistance(graph, eps=0.05)
     assert structure.method == "local"
     assert structure.edge_resistances().sum() == pytest.approx(graph.n - 1, rel=1e-10)
-    assert not choice.elimination_pays_for_edges(graph, 0.5)
+    rough = wd.Resistance(graph, eps=0.5)
+    assert rough.edge_resistances().sum() == pytest.approx(graph.n - 1, rel=0.1)
+    assert (structure.method, rough.method) == ("separator", "local")

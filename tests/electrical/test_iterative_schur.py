@@ -67,7 +67,7 @@ def test_auto_iterates_for_few_terminals_in_an_expander():
     assert 1 / conductance == pytest.approx(wd.Resistance(graph).query(5, 29_999), rel=1e-8)
 
 
-@pytest.mark.parametrize(("terminals", "way"), [(100, "elimination"), (2000, "sampling")])
+@pytest.mark.parametrize(("terminals", "way"), [(100, "separator"), (2000, "sampled")])
 def test_auto_samples_a_grid_only_for_many_terminals(terminals, way):
     assert choice.choose_reduction(wd.Graph(workloads.grid(300)), terminals, 0.2).method == way
 

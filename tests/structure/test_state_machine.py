@@ -8,6 +8,7 @@ import math
 import pickle
 import random
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -23,6 +24,7 @@ from hypothesis.stateful import (
 import wyedelta as wd
 from tests.sequences import FAMILIES, seeds
 from tests.structure.interrupts import during_native_work, press_ctrl_c
+from tests.structure.restless import make_restless
 from tests.structure.subjects import SUBJECTS
 from tests.structure.twins import assert_within
 
@@ -195,6 +197,26 @@ def test_any_sequence_of_calls_agrees_with_the_twin(name, large, tmp_path):
         lambda: Machine(SUBJECTS[name], large, tmp_path / "snapshot"),
         settings=settings(max_examples=examples, stateful_step_count=25),
     )
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "Resistance-iterative",
+        "Resistance-local",
+        "LaplacianSolver-iterative",
+        "SchurComplement-iterative",
+        "SchurComplement-sampled",
+    ],
+)
+def test_auto_agrees_with_the_twin_whenever_it_changes_its_method(name, tmp_path, monkeypatch):
+    picked = make_restless(monkeypatch)
+    subject = replace(SUBJECTS[name], options=SUBJECTS[name].options | {"method": "auto"})
+    run_state_machine_as_test(
+        lambda: Machine(subject, False, tmp_path / "snapshot"),
+        settings=settings(max_examples=settings().max_examples // 10, stateful_step_count=25),
+    )
+    assert len(set(picked)) >= 2
 
 
 @pytest.mark.parametrize("name", ["Resistance-signed", "LaplacianSolver-signed"])

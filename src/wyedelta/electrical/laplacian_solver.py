@@ -9,12 +9,15 @@ from typing import Any, Self
 import numpy as np
 
 from wyedelta import _native
-from wyedelta.electrical.choice import choose_method
+from wyedelta.electrical.choice import Choice, choose_method
+from wyedelta.electrical.costs import Work
 from wyedelta.electrical.dominant import network_of
+from wyedelta.electrical.forecasts import Forecast, SolverElimination, SolverIteration
 from wyedelta.electrical.iterative import iteration_error
-from wyedelta.electrical.methods import Boundary, ElectricalStructure, Request
+from wyedelta.electrical.methods import Boundary, Request
 from wyedelta.electrical.separator import factor_error
 from wyedelta.electrical.solver_methods import METHODS, SolverMethod
+from wyedelta.electrical.switching import SwitchingPairs
 from wyedelta.electrical.vertex_values import (
     VertexValues,
     all_values,
@@ -34,13 +37,13 @@ from wyedelta.graph import Edge, Graph
 from wyedelta.graph.arrays import Indices, Reals
 from wyedelta.graph.labels import Label
 from wyedelta.graph.weights import RESISTIVE
-from wyedelta.structure.dynamic import PairStructure, State
+from wyedelta.structure.dynamic import State
 from wyedelta.structure.snapshot import stored_array
 from wyedelta.support.memory import check_memory
 from wyedelta.support.progress import Progress, takes_progress
 
 
-class LaplacianSolver(ElectricalStructure[SolverMethod], PairStructure[_native.Engine]):
+class LaplacianSolver(SwitchingPairs[SolverMethod]):
     """The solution of L x = demand, under all updates of the graph and of the demand.
 
     Takes undirected multigraphs with weights as for `Resistance`. `demand` maps vertices to the
@@ -53,7 +56,7 @@ class LaplacianSolver(ElectricalStructure[SolverMethod], PairStructure[_native.E
     only with a question about that component.
 
     `order` is an order of elimination, such as `order` of a solver for a graph with the same edges.
-    It spares finding one, which is most of the set-up, and makes `auto` eliminate.
+    It spares finding one, which is most of the set-up, and makes `auto` start by eliminating.
 
     `method="separator"` keeps the exact factor of `Resistance`, and at each node of its tree the
     demand after forward substitution. An update, a changed current and a query each cost a few root
@@ -70,7 +73,7 @@ class LaplacianSolver(ElectricalStructure[SolverMethod], PairStructure[_native.E
     solve among the other vertices corrects it, so any degrees and weights are taken, but the
     theorem's sublinear time is lost.
 
-    `method="auto"` chooses as `Resistance` does, and never approximates without `eps`.
+    `method="auto"` chooses and changes as in `Resistance`, and never approximates without `eps`.
 
     >>> import wyedelta as wd
     >>> g = wd.Graph([("a", "b", 10.0), ("b", "c", 5.0)], weights_are="resistance")
@@ -151,17 +154,21 @@ class LaplacianSolver(ElectricalStructure[SolverMethod], PairStructure[_native.E
         # The demand is 0 beyond its end.
         self._demand = all_values(graph.arrays.labels, {} if demand is None else demand, "current")
         self._journals: list[dict[int, float]] = []  # old currents, per open what-if
-        request = request._replace(demand=self._demand)
-        if method != "auto":
-            self._start_method(method, request)
-        elif len(request.order):
-            self._start_chosen("separator", None, request)
-        else:
-            if self._boundary.mirrored:
-                arrays = graph.arrays._replace(weights=np.abs(graph.arrays.weights))
-                graph = Graph(arrays, weights_are="conductance")
-            name, self._reason, order = choose_method(graph, self._eps, one_demand=True)
-            self._start_chosen(name, order, request)
+        self._start_as(method, request._replace(demand=self._demand))
+
+    def _forecasts(self, request: Request) -> dict[str, Forecast]:
+        iteration = SolverIteration(request.eps, request.resistive)
+        return {"separator": SolverElimination(), "iterative": iteration}
+
+    def _first_choice(self, request: Request) -> Choice:
+        graph = request.graph
+        if self._boundary.mirrored:
+            arrays = graph.arrays._replace(weights=np.abs(graph.arrays.weights))
+            graph = Graph(arrays, weights_are="conductance")
+        return choose_method(graph, self._eps, one_demand=True)
+
+    def _present_request(self, request: Request) -> Request:
+        return request._replace(demand=self._all_currents(), boundary=self._boundary)
 
     @property
     def order(self) -> np.ndarray:
@@ -191,6 +198,8 @@ class LaplacianSolver(ElectricalStructure[SolverMethod], PairStructure[_native.E
                 currents = named_values(self._user_labels(), mapping, "current")[1]
                 indices = self._to_users(np.arange(self._engine.n, dtype=np.int32))
             self._set_currents(indices, currents)
+            if self._meter is not None:
+                self._meter.updated()  # The next question reviews the account, if that is due.
 
     def demand(self) -> Reals:
         """The current injected at each vertex, in the order of `graph().vertices`."""
@@ -213,7 +222,8 @@ class LaplacianSolver(ElectricalStructure[SolverMethod], PairStructure[_native.E
         """
         with self._explaining():
             if B is None:
-                return self._to_users(self._algorithm.potentials.solve())
+                found = self._serve(Work(potentials=1), lambda: self._algorithm.potentials.solve())
+                return self._to_users(found)
             return self._block(B, False)
 
     @takes_progress
@@ -251,7 +261,9 @@ class LaplacianSolver(ElectricalStructure[SolverMethod], PairStructure[_native.E
             indices = self._indices(vertices)
             k = len(indices)
             check_memory(8 * k * k, f"The block of {k:,} vertices", "Name fewer vertices.")
-            return self._algorithm.potentials.inverse_block(indices).reshape(k, k)
+            return self._serve(
+                Work(rows=k, cells=k * k), lambda: self._algorithm.potentials.inverse_block(indices)
+            ).reshape(k, k)
 
     def energy(self) -> float:
         """`demand() @ solve()`: the power that the stored demand puts into the network.
@@ -260,7 +272,7 @@ class LaplacianSolver(ElectricalStructure[SolverMethod], PairStructure[_native.E
         solve with the other methods, and where a fixed potential is not 0.
         """
         with self._explaining():
-            return self._algorithm.potentials.energy()
+            return self._serve(Work(pairs=1), lambda: self._algorithm.potentials.energy())
 
     def components(self) -> Indices:
         """Each vertex's component under the edges that conduct, numbered by first vertex."""
@@ -294,7 +306,7 @@ class LaplacianSolver(ElectricalStructure[SolverMethod], PairStructure[_native.E
             total = sum(1 / w for w in weights) if self._meaning in RESISTIVE else sum(weights)
             return total * self.query(u, v) if total else 0.0
 
-    def _bookmark(self) -> Callable[[], None]:
+    def _bookmark_state(self) -> Callable[[], None]:
         def take_back() -> None:
             if old := self._journals.pop():
                 self._inject(np.fromiter(old, np.int32), np.fromiter(old.values(), np.float64))
@@ -342,7 +354,10 @@ class LaplacianSolver(ElectricalStructure[SolverMethod], PairStructure[_native.E
         if not block.size:
             return self._to_users(np.zeros(currents.shape))
         try:
-            potentials = self._algorithm.potentials.solve_block(block, linear)
+            potentials = self._serve(
+                Work(columns=block.shape[1], blocks=1),
+                lambda: self._algorithm.potentials.solve_block(block, linear),
+            )
             return self._to_users(potentials.reshape(currents.shape))
         except _native.Refusal as refusal:
             if refusal.args[0] != "bad_current":
@@ -359,6 +374,8 @@ class LaplacianSolver(ElectricalStructure[SolverMethod], PairStructure[_native.E
     def _lend_factor(self, work: Callable[[_native.Potentials], None]) -> None:
         """What `with_factor` in `cpp/bindings/factor.hpp` calls."""
         with self._explaining():
+            if not self._boundary:
+                self._eliminate("a question needed elimination")
             work(self._algorithm.potentials)
 
     def _present_boundary(self) -> Boundary:

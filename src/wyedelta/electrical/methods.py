@@ -10,7 +10,7 @@ import numpy as np
 
 from wyedelta import _native
 from wyedelta.electrical.separator import electrical_rules, given_order, stored_order
-from wyedelta.errors import InputError, TooLargeError, UnsupportedError
+from wyedelta.errors import InputError, UnsupportedError
 from wyedelta.graph import Graph
 from wyedelta.graph.arrays import Indices, Reals
 from wyedelta.graph.graph import check_graph
@@ -128,20 +128,6 @@ class ElectricalStructure(Structure[_native.Engine], Generic[MethodType]):
             meaning=request.meaning,
             rules=replace(rules, pair_questions=isinstance(self, PairStructure)),
         )
-
-    def _start_chosen(self, name: str, order: Indices | None, request: Request) -> None:
-        """Starts the choice of `auto`. Elimination is exact, and gives way if it does not fit."""
-        if name != "separator":
-            self._start_method(name, request)
-            return
-        try:
-            exact = request._replace(eps=None, order=request.order if order is None else order)
-            self._start_method(name, exact)
-        except TooLargeError:
-            if request.graph.signed and not request.boundary.mirrored:
-                raise
-            self._reason = "elimination did not fit in memory"
-            self._start_method("iterative", request)
 
     def _options(self) -> dict[str, Any]:
         return {"method": self.method, "eps": self._algorithm.eps, "seed": self._seed}

@@ -9,25 +9,28 @@ from typing import Any, cast
 import numpy as np
 
 from wyedelta import _native
-from wyedelta.electrical.choice import choose_method, elimination_pays_for_edges
+from wyedelta.electrical.choice import Choice, choose_method
+from wyedelta.electrical.costs import Work
+from wyedelta.electrical.forecasts import Elimination, Forecast, Iteration
 from wyedelta.electrical.gradient import Network, gradient_of
 from wyedelta.electrical.iterative import iteration_error
-from wyedelta.electrical.methods import ElectricalStructure, Request
+from wyedelta.electrical.methods import Request
 from wyedelta.electrical.resistance_methods import METHODS, Local, ResistanceMethod
 from wyedelta.electrical.separator import factor_error
+from wyedelta.electrical.switching import SwitchingPairs
 from wyedelta.electrical.walks import walk_error
-from wyedelta.errors import TooLargeError, UnsupportedError, WyeDeltaError
+from wyedelta.errors import UnsupportedError, WyeDeltaError
 from wyedelta.graph import Graph
 from wyedelta.graph.arrays import Indices, Reals
 from wyedelta.graph.labels import Label
 from wyedelta.graph.weights import RESISTIVE
-from wyedelta.structure.dynamic import PairStructure
+from wyedelta.structure.dynamic import State
 from wyedelta.structure.snapshot import stored_array
 from wyedelta.support.memory import check_memory
 from wyedelta.support.progress import Progress, takes_progress
 
 
-class Resistance(ElectricalStructure[ResistanceMethod], PairStructure[_native.Engine]):
+class Resistance(SwitchingPairs[ResistanceMethod]):
     """Effective resistances between any two vertices, under all updates.
 
     Takes undirected multigraphs. A length counts as a resistance and a capacity as a conductance.
@@ -59,9 +62,11 @@ class Resistance(ElectricalStructure[ResistanceMethod], PairStructure[_native.En
     100 are within `eps`, if the updates and queries do not depend on earlier answers. The theorem
     covers all at once, with a further factor of log n in the walks. `auto` never picks it.
 
-    `method="auto"` predicts which is cheapest for set-up and 1,000 steps and fits in memory, and
-    `repr` says why. It never approximates without `eps`. `seed` serves all sampling, and `order` is
-    as for `LaplacianSolver`.
+    `method="auto"` starts with what should be cheapest for set-up and 1,000 steps and fits in
+    memory. It then keeps an account of the work that it is given, and changes between exact
+    elimination and `iterative`, or with `eps` `local`, whenever that pays. `method` says which is
+    in use, and `repr` why. It never approximates without `eps`. `seed` serves all sampling, and
+    `order` is as for `LaplacianSolver`.
 
     >>> import wyedelta as wd
     >>> r = wd.Resistance(wd.Graph([("a", "b", 10.0), ("b", "c", 5.0)], weights_are="resistance"))
@@ -88,27 +93,36 @@ class Resistance(ElectricalStructure[ResistanceMethod], PairStructure[_native.En
         progress: Progress | None = None,
     ) -> None:
         request = self._request("Resistance", g, method, eps, seed, order)
-        if method == "auto" and len(request.order):
-            self._start_chosen("separator", None, request)
-        elif method == "auto":
-            self._start_cheapest(request)
-        else:
-            self._start_method(method, request)
+        self._watched: set[tuple[int, int]] = set()  # for `auto` to tell each new factor
+        self._start_as(method, request)
         if "watched" in request.state:
             ends = stored_array(request.state, "watched", np.int32, within=range(g.n))
-            for s, t in ends.reshape(-1, 2).tolist():
-                with suppress(_native.Refusal):  # A singular pair has no answer to keep current.
-                    self._watcher().watch(s, t)
+            self._watched = {(s, t) for s, t in ends.reshape(-1, 2).tolist()}
+            self._started()
 
-    def _start_cheapest(self, request: Request) -> None:
+    def _forecasts(self, request: Request) -> dict[str, Forecast]:
+        name = "local" if request.eps else "iterative"
+        return {"separator": Elimination(), name: Iteration(request.eps, request.resistive)}
+
+    def _first_choice(self, request: Request) -> Choice:
         def local_share(sources: Indices, targets: Indices) -> float:
-            self._start_method("local", request)  # It stays, if it wins.
+            self._start_method("local", request)
             return cast(Local, self._algorithm).engine.local_share(sources, targets)
 
-        self._method = "auto"
-        name, self._reason, order = choose_method(request.graph, request.eps, local_share)
-        if name != self._method:
-            self._start_chosen(name, order, request)
+        return choose_method(request.graph, request.eps, local_share)
+
+    def _started(self) -> None:
+        if factor := self._algorithm.factor:
+            for s, t in sorted(self._watched):
+                with suppress(_native.Refusal):  # The pair is singular, or a vertex has gone.
+                    factor.watch(s, t)
+
+    def _state(self) -> State:
+        state = super()._state()
+        if not self._automatic or self._algorithm.factor:
+            return state
+        pairs = [pair for pair in sorted(self._watched) if all(map(self._engine.present, pair))]
+        return {**state, "watched": np.array(pairs, np.int32).ravel()}
 
     def bounds(self, s: Label, t: Label) -> tuple[float, float]:
         """A lower and an upper bound on the resistance, with `query(s, t)` within `eps` of both.
@@ -117,21 +131,28 @@ class Resistance(ElectricalStructure[ResistanceMethod], PairStructure[_native.En
         hold with high probability, and are the widest that `eps` allows.
         """
         with self._explaining("?", s, t):
-            return self._algorithm.bounds(self._index(s), self._index(t))
+            ends = self._index(s), self._index(t)
+            return self._serve(Work(pairs=1), lambda: self._algorithm.bounds(*ends))
 
     def watch(self, s: Label, t: Label) -> None:
         """Keeps one pair's answer current, so that `query(s, t)` takes constant time.
 
         This is the thesis's single-pair result. Each later update or batch pays for one query.
-        Only the exact separator method offers it.
+        Only the exact separator method offers it. `auto` remembers the pair while it uses another.
         """
         with self._explaining():
-            self._watcher().watch(self._index(s), self._index(t))
+            first, second = self._indices([s, t]).tolist()
+            if factor := self._watcher():
+                factor.watch(first, second)
+            self._watched.add((min(first, second), max(first, second)))
 
     def unwatch(self, s: Label, t: Label) -> None:
         """Stops watching a pair, if it was watched."""
         with self._explaining():
-            self._watcher().unwatch(self._index(s), self._index(t))
+            first, second = sorted((self._index(s), self._index(t)))
+            if factor := self._watcher():
+                factor.unwatch(first, second)
+            self._watched.discard((first, second))
 
     @takes_progress
     def query_from(self, s: Label, *, progress: Progress | None = None) -> Reals:
@@ -143,7 +164,7 @@ class Resistance(ElectricalStructure[ResistanceMethod], PairStructure[_native.En
         with self._explaining():
             (source,) = self._indices([s]).tolist()
             targets = self._to_users(np.arange(self._engine.n, dtype=np.int32))
-            return self._in_bulk().query_from(source, targets)
+            return self._serve(Work(sources=1), lambda: self._in_bulk().query_from(source, targets))
 
     @takes_progress
     def matrix(
@@ -166,7 +187,10 @@ class Resistance(ElectricalStructure[ResistanceMethod], PairStructure[_native.En
                 f"The matrix of {len(rows):,} by {len(columns):,} vertices",
                 "Ask for fewer rows at a time, or use query_many.",
             )
-            return self._in_bulk().matrix(rows, columns)
+            cells = len(rows) * len(columns)
+            solves = len(rows) if targets is None else min(len(rows) + len(columns), cells)
+            work = Work(rows=solves, cells=cells)
+            return self._serve(work, lambda: self._in_bulk().matrix(rows, columns))
 
     @takes_progress
     def gradient(
@@ -191,14 +215,14 @@ class Resistance(ElectricalStructure[ResistanceMethod], PairStructure[_native.En
         """
         with self._explaining():
             ends = self._indices(sources), self._indices(targets)
-            network = Network(
-                self._engine,
-                self._algorithm.factor,
-                self._labels,
-                self._meaning in RESISTIVE,
-                self._signed,
-            )
-            return gradient_of(network, *ends, coefficients)
+
+            def find() -> Reals:
+                resistive, factor = self._meaning in RESISTIVE, self._algorithm.factor
+                network = Network(self._engine, factor, self._labels, resistive, self._signed)
+                return gradient_of(network, *ends, coefficients)
+
+            columns = min(len(ends[0]), len(np.union1d(*ends)))
+            return self._serve(Work(columns=columns, blocks=1), find)
 
     @takes_progress
     def edge_resistances(self, *, progress: Progress | None = None) -> Reals:
@@ -206,20 +230,16 @@ class Resistance(ElectricalStructure[ResistanceMethod], PairStructure[_native.En
 
         The separator method finds them all by selected inversion. With `eps`, the other methods
         sample random currents on all cores until every edge is within `eps` with high probability;
-        the time grows at most as 1/eps². Without it they make one solve per edge. After `auto`,
-        this call chooses again, and eliminates if that is predicted to be faster.
+        the time grows at most as 1/eps². Without it they make one solve per edge.
         """
         with self._explaining():
-            chosen = self._reason and self.method != "separator"
-            if chosen and elimination_pays_for_edges(self.graph(), self._eps):
-                with suppress(TooLargeError):
-                    return self._eliminated().edge_resistances()
-            return self._in_bulk().edge_resistances()
+            return self._serve(Work(edge_sets=1), lambda: self._in_bulk().edge_resistances())
 
     def kirchhoff_index(self) -> float:
         """The sum of the resistances between all pairs; `inf` unless the graph is connected.
 
-        This and `log_spanning_trees` need elimination, which other methods do anew for each call.
+        This and `log_spanning_trees` need elimination. `auto` changes to it, and the other methods
+        eliminate anew for each call.
         """
         with self._explaining():
             return self._eliminated().kirchhoff_index()
@@ -243,10 +263,11 @@ class Resistance(ElectricalStructure[ResistanceMethod], PairStructure[_native.En
         return Resistance(self._current()[0], eps=self._eps, seed=self._seed)._algorithm
 
     def _eliminated(self) -> _native.SeparatorResistance:
+        self._eliminate("a question needed elimination")
         return self._algorithm.factor or Resistance(self.graph(), "separator")._eliminated()
 
-    def _watcher(self) -> _native.SeparatorResistance:
-        if not self._algorithm.factor:
+    def _watcher(self) -> _native.SeparatorResistance | None:
+        if not (self._algorithm.factor or self._automatic):
             raise UnsupportedError(
                 f'Pairs cannot be watched with method="{self.method}" and eps={self._eps}. '
                 'Use method="separator" without eps, or call query when the answer is needed.'

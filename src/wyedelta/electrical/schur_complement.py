@@ -10,17 +10,23 @@ from typing import Any
 import numpy as np
 
 from wyedelta.electrical.carrying import Carrier
-from wyedelta.electrical.choice import choose_reduction
+from wyedelta.electrical.choice import Choice, choose_reduction
+from wyedelta.electrical.costs import Work
+from wyedelta.electrical.forecasts import (
+    Forecast,
+    ReducedElimination,
+    ReducedIteration,
+    ReducedSampling,
+)
 from wyedelta.electrical.iterative import iteration_error
 from wyedelta.electrical.kron import TerminalNetwork, kron_reduce
-from wyedelta.electrical.methods import ElectricalStructure, Request
+from wyedelta.electrical.methods import Request
 from wyedelta.electrical.schur_methods import METHODS, SchurMethod
-from wyedelta.electrical.separator import (
-    factor_error,
-)
+from wyedelta.electrical.separator import factor_error
+from wyedelta.electrical.switching import SwitchingStructure
 from wyedelta.electrical.vertex_values import VertexValues
 from wyedelta.electrical.walks import walk_error
-from wyedelta.errors import TooLargeError, WyeDeltaError
+from wyedelta.errors import WyeDeltaError
 from wyedelta.graph import Graph
 from wyedelta.graph.arrays import Edges, Indices, Reals
 from wyedelta.graph.labels import Label, Labels
@@ -29,7 +35,7 @@ from wyedelta.structure.dynamic import State
 from wyedelta.support.progress import Progress, takes_progress
 
 
-class SchurComplement(ElectricalStructure[SchurMethod]):
+class SchurComplement(SwitchingStructure[SchurMethod]):
     """The Kron reduction of a network onto terminals, under all updates and new terminals.
 
     Takes undirected multigraphs with weights as for `Resistance`; `reduced()` is as the graph of
@@ -61,9 +67,9 @@ class SchurComplement(ElectricalStructure[SchurMethod]):
     terminal, at full precision and in memory linear in the graph. It finds each conductance from
     both ends, and raises `NumericalError` unless they agree to about 1e-8.
 
-    `method="auto"` takes what is predicted to be fastest and fits in memory. It samples only if
-    `eps` is given: with about a thousand terminals, or on large 3-D meshes. It iterates for few
-    terminals in a graph without small separators.
+    `method="auto"` takes what is predicted to be fastest and fits in memory, and changes as in
+    `Resistance`. It samples only if `eps` is given: with about a thousand terminals, or on large
+    3-D meshes. It iterates for few terminals in a graph without small separators.
 
     >>> import wyedelta as wd
     >>> schur = wd.SchurComplement(wd.Graph([("a", "x"), ("x", "b")]), ["a", "b"])
@@ -92,24 +98,18 @@ class SchurComplement(ElectricalStructure[SchurMethod]):
         distinct = dict.fromkeys(g.arrays.labels.indices(terminals).tolist())
         # The engine goes on holding a terminal that was deleted, as one without edges.
         self._terminals = distinct
-        request = request._replace(terminals=np.array(list(distinct), np.int32))
-        if method == "auto":
-            self._start_cheapest(request)
-        else:
-            self._start_method(method, request)
+        self._start_as(method, self._present_request(request))
 
-    def _start_cheapest(self, request: Request) -> None:
-        way, self._reason, _ = choose_reduction(request.graph, len(request.terminals), request.eps)
-        if way == "elimination":
-            try:
-                self._start_method("separator", request._replace(eps=None))
-                return
-            except TooLargeError:
-                if request.graph.signed:
-                    raise
-            way = "iteration" if request.eps is None else "sampling"
-            self._reason = "exact elimination did not fit in memory"
-        self._start_method("iterative" if way == "iteration" else "separator", request)
+    def _forecasts(self, request: Request) -> dict[str, Forecast]:
+        sampling = {"sampled": ReducedSampling(request.eps)} if request.eps else {}
+        iteration = ReducedIteration(None, request.resistive)
+        return {"separator": ReducedElimination(), **sampling, "iterative": iteration}
+
+    def _first_choice(self, request: Request) -> Choice:
+        return choose_reduction(request.graph, len(request.terminals), request.eps)
+
+    def _present_request(self, request: Request) -> Request:
+        return request._replace(terminals=np.array(list(self._terminals), np.int32))
 
     @property
     def terminals(self) -> tuple[Any, ...]:
@@ -129,7 +129,7 @@ class SchurComplement(ElectricalStructure[SchurMethod]):
             (index,) = self._indices([v]).tolist()
             if index not in self._terminals:
                 self._shown()
-                self._algorithm.engine.add_terminal(index)
+                self._retrying(lambda: self._algorithm.engine.add_terminal(index))
                 self._terminals[index] = None
 
     @takes_progress
@@ -142,9 +142,11 @@ class SchurComplement(ElectricalStructure[SchurMethod]):
         """The currents into `reduced()` that act as these currents into the whole graph do.
 
         This and `extend` are those of `kron_reduce`'s result, for the present graph, and exact.
-        The exact method makes half a solve or a whole one, and the others eliminate for each call.
+        The exact method makes half a solve or a whole one. `auto` changes to it, and the others
+        eliminate for each call.
         """
         with self._explaining():
+            self._eliminate("a question needed elimination")
             if factor := self._algorithm.factor:
                 shown = self._shown()
                 return self._carrier().fold(
@@ -158,6 +160,7 @@ class SchurComplement(ElectricalStructure[SchurMethod]):
         `currents` flow into the other vertices. One in a component without a terminal gets NaN.
         """
         with self._explaining():
+            self._eliminate("a question needed elimination")
             if not (factor := self._algorithm.factor):
                 return kron_reduce(self.graph(), self.terminals).extend(potentials, currents)
             shown = self._shown()
@@ -185,6 +188,10 @@ class SchurComplement(ElectricalStructure[SchurMethod]):
         return np.fromiter(map(self._terminals.__contains__, held), bool, len(held))
 
     def _network(self) -> TerminalNetwork:
+        k = len(self._terminals)
+        return self._serve(Work(rows=k, cells=k * k, reductions=1), self._reduce)
+
+    def _reduce(self) -> TerminalNetwork:
         shown = self._shown()
         network = TerminalNetwork.of(self._algorithm.engine.reduced())
         if shown.all():
@@ -199,12 +206,12 @@ class SchurComplement(ElectricalStructure[SchurMethod]):
         names = self._names()
         stands_for: Any = np.arange(len(names))
         if self._meaning in RESISTIVE:  # Only then can there be short circuits.
-            stands_for = self._network().stands_for
+            stands_for = self._reduce().stands_for
         kept, terminal_to_kept = np.unique(stands_for, return_inverse=True)
         labels = Labels([names[i] for i in kept.tolist()])
         return Carrier(self._user_labels(), labels, terminal_to_kept.astype(np.int32))
 
-    def _bookmark(self) -> Callable[[], None]:
+    def _bookmark_state(self) -> Callable[[], None]:
         held, terminals = len(self._shown()), self._terminals.copy()
 
         def take_back() -> None:

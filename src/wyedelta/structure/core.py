@@ -91,6 +91,10 @@ class Core(Generic[EngineType]):
     def _cut_short(self) -> None:
         """Runs when an error ends an update, which may be just after the engine has taken it."""
 
+    def _recovers(self, error: BaseException) -> bool:
+        """Whether another engine has taken over because of `error`, so the call is made again."""
+        return False
+
     def _bookmark(self) -> Callable[[], None]:
         """Runs as a what-if begins. Returns what takes back all changes but those of the graph.
 
@@ -205,9 +209,12 @@ class Core(Generic[EngineType]):
         rules = rules or self._rules
         with self._explaining():
             old = self._engine
+            updates = old.updates_served
             engine = make_engine(old.copy_edges())
             engine.rules, engine.defers = rules.native(), old.defers
             engine.prepare()
+            if old.updates_served != updates:  # by a progress listener or a signal handler
+                raise _native.Refusal("busy", [])
             try:
                 engine.take_over(old)
             finally:  # Ctrl-C comes after that call, never within it.

@@ -19,7 +19,7 @@ from numpy.typing import ArrayLike
 from wyedelta import _native
 from wyedelta.errors import BusyError, InputError
 from wyedelta.graph import Edge, Graph, Log
-from wyedelta.graph.arrays import EdgeArrays, Reals
+from wyedelta.graph.arrays import EdgeArrays, Indices, Reals
 from wyedelta.graph.labels import Label
 from wyedelta.graph.log import (
     ASK_PAIR,
@@ -85,6 +85,8 @@ class Structure(Core[EngineType]):
             except BaseException as error:
                 if known is not None:
                     labels.truncate(max(known, self._engine.n))
+                if self._recovers(error):
+                    return self.insert(u, v, weight)
                 self._fail(error, "+", u, v, weight)
             return edge
 
@@ -103,6 +105,8 @@ class Structure(Core[EngineType]):
                 )
                 self._changed()
             except BaseException as error:
+                if self._recovers(error):
+                    return self.delete(u, v, weight, edge=edge)
                 self._fail(error, "-", u, v, *([] if weight is None else [wanted]), edge=edge)
 
     def set_weight(self, u: Label, v: Label, weight: float, *, edge: int | None = None) -> None:
@@ -116,6 +120,8 @@ class Structure(Core[EngineType]):
                 )
                 self._changed()
             except BaseException as error:
+                if self._recovers(error):
+                    return self.set_weight(u, v, weight, edge=edge)
                 self._fail(error, "=", u, v, weight, edge=edge)
 
     @takes_progress
@@ -180,6 +186,8 @@ class Structure(Core[EngineType]):
                     self._engine.delete_vertex(index)
                 self._changed()
             except BaseException as error:
+                if self._recovers(error):
+                    return self.delete_vertex(v)
                 self._fail(error, "-", v)
 
     def edge_ids(self, u: Label, v: Label) -> list[int]:
@@ -400,4 +408,7 @@ class PairStructure(Structure[EngineType]):
                     f"There are {len(first):,} sources and {len(second):,} targets. "
                     "Give one target for each source."
                 )
-            return self._engine.query_many(first, second)
+            return self._answer_many(first, second)
+
+    def _answer_many(self, sources: Indices, targets: Indices) -> Reals:
+        return self._engine.query_many(sources, targets)

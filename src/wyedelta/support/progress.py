@@ -48,6 +48,21 @@ def reporting(progress: Progress | None) -> Iterator[None]:
         _listener.reset(token)
 
 
+@contextmanager
+def reporting_part(stage: str, start: int, end: int, total: int) -> Iterator[None]:
+    """A context for steps `start` to `end` of a stage, whose reports then count within `total`."""
+    outer = _listener.get()
+
+    def rescaled(name: str, done: int, whole: int) -> object:
+        assert outer is not None
+        if name != stage:
+            return outer(name, done, whole)
+        return outer(name, start + (end - start) * done // whole, total)
+
+    with reporting(rescaled if outer else None):
+        yield
+
+
 def takes_progress(call: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
     """Marks a long call, which runs inside `reporting` of its keyword-only argument `progress`.
 
