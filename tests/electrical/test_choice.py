@@ -48,7 +48,7 @@ def test_a_solver_eliminates_a_mesh_and_iterates_on_an_expander(expander):
 
 def test_all_edges_are_eliminated_where_sampling_would_take_longer():
     graph = wd.Graph(workloads.preferential(5000, 5))
-    structure = wd.Resistance(graph, eps=0.05)
+    structure = wd.Resistance(graph, eps=0.002)
     assert structure.method == "local"
     assert structure.edge_resistances().sum() == pytest.approx(graph.n - 1, rel=1e-10)
     rough = wd.Resistance(graph, eps=0.5)
