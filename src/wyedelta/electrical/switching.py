@@ -266,7 +266,7 @@ class SwitchingStructure(ElectricalStructure[MethodType]):
         if len(columns.kinds) > _SHORT_BATCH:
             answers = self._replay_in_parts(columns)
         else:
-            questions = np.count_nonzero(columns.kinds >= ASK_PAIR)
+            questions = int(np.count_nonzero(columns.kinds >= ASK_PAIR))
             if self._meter.asks(questions, 0) if questions else self._meter.updated():
                 self._review()
             answers = self._retrying(partial(super()._replay, columns))
