@@ -118,7 +118,8 @@ def by_cholmod():
 
 def bench_maryland():
     seconds, _ = maryland(1)
-    report("Maryland, radius 100, block 21", seconds, f"CHOLMOD, {blas()}", *by_cholmod())
+    peer, error = by_cholmod()
+    report("Maryland, radius 100, block 21", seconds, f"CHOLMOD, {blas()}", peer, error)
 
 
 def bench_threads():
