@@ -129,7 +129,7 @@ def bench_there_and_back():
     edges = workloads.standard("roads/bremen_dist.gr.gz")
     graph = wd.Graph(edges)
     links = np.random.default_rng(2).integers(graph.n, size=(10_000, 2))
-    steps = list(workloads.log_of_steps(workloads.steps(edges, 400)))
+    steps = list(workloads.log_of_steps(workloads.steps(edges, 150)))
     removals = [("-", u, v) for u, v in links.tolist()]
     entries = [*steps, *with_questions(insertions(links) + removals, 200), *steps]
     race("Bremen to an expander and back, in a log", resistance(graph), as_log(entries))
@@ -171,7 +171,8 @@ def bench_blocks():
             found = [structure.solve(block, progress=watch) for _ in range(count)]
             return (found[-1] * block).sum(axis=0)
 
-        race(f"solver on an expander, {count} × 64 columns", solver(graph), work)
+        name = f"solver on an expander, {count} × 64 columns"
+        race(name, solver(graph), work, methods=("separator", "iterative"))
 
 
 def bench_reductions():

@@ -1,7 +1,7 @@
 // The counted work of an electrical engine, from which `auto` keeps its account.
 //
-// Python tells the meter of each call, and hears back whether a review is due. It also says what
-// each count costs, so all the prices are in one place.
+// Python tells the meter of each question and insertion, and hears back whether a review is due. It
+// also says what each count costs, so all the prices are in one place.
 #include <nanobind/stl/tuple.h>
 
 #include <utility>
@@ -33,13 +33,14 @@ class Meter {
   double allowance = 0;    // seconds between two readings
   double passes_read = 0;  // the rank-one passes in the last reading
 
+  // Each says whether a reading is due. Updates alone give no reason to stop iterating.
   bool updated() {
     changed_ = true;
-    return !std::exchange(held_, false) && !iterates_ && due();
+    return !iterates_ && due();
   }
-  void hold() { held_ = true; }  // The next `updated` says no.
   // `seconds` is what the questions will cost beyond the counts.
   bool asks(double questions, double seconds) {
+    changed_ |= std::exchange(asked_at_, engine_.served.updates) != engine_.served.updates;
     rounds_ += std::exchange(changed_, false);
     questions_ += questions;
     return expects(seconds);
@@ -121,9 +122,9 @@ class Meter {
   std::shared_ptr<const FactorWork> factor_work_;
   FactorWork upkeep_seen_;
   std::tuple<double, double, double> last_shape_;
-  std::int64_t served_;
+  std::int64_t served_, asked_at_ = 0;  // the updates at the last reading, and question
   double items_seen_ = 0, swept_ = 0, questions_ = 0, rounds_ = 0, expected_ = 0;
-  bool iterates_, changed_ = true, held_ = false;
+  bool iterates_, changed_ = true;
 };
 
 const Bindings bindings([](nb::module_& m) {
@@ -142,7 +143,6 @@ const Bindings bindings([](nb::module_& m) {
       .def("asks_one", [](Meter& self) { return self.asks(1, 0); })
       .def("asks", &Meter::asks, "questions"_a, "seconds"_a)
       .def("expects", &Meter::expects, "seconds"_a)
-      .def("hold", &Meter::hold)
       .def("read", &Meter::read)
       .def("shape", &Meter::shape)
       .def_ro("passes_read", &Meter::passes_read);

@@ -2,6 +2,7 @@
 
 import random
 
+from wyedelta.electrical import switching
 from wyedelta.electrical.account import NO_WORK, Account
 from wyedelta.electrical.choice import Choice
 
@@ -24,4 +25,5 @@ def make_restless(monkeypatch, share=0.4):
 
     monkeypatch.setattr(Account, "review", at_random)
     monkeypatch.setattr(Account, "_read", without_allowance)
+    monkeypatch.setattr(switching, "_FEWEST_EDITS", 2)
     return picked

@@ -22,7 +22,7 @@ from wyedelta.electrical.forecasts import Forecast
 NO_WORK = Work()
 _MARGIN = 1.3  # A rival must be so many times as fast, or errors of the model would decide.
 _LEAST_SAVING = 0.02  # seconds
-_LEAST_BETWEEN_REVIEWS = 0.01
+_LEAST_BETWEEN_REVIEWS, _QUIET_BETWEEN_REVIEWS = 0.01, 0.1
 _MOST_PATIENCE = 16
 
 
@@ -55,10 +55,11 @@ class Account:
         self.method, self.own, self.engine = method, self._tabs[method].forecast, engine
         for tab in self._tabs.values():
             tab.forecast.engine, tab.forecast.in_use = engine, tab.forecast is self.own
+            tab.forecast.measured = False
             tab.work, tab.spent, tab.unsurveyed, tab.foreseen, tab.patience = NO_WORK, 0, 0, 0, 1
         self.own.barred = False
         self.meter = _native.Meter(engine)
-        self._next_id, self._bulk = engine.next_id, NO_WORK
+        self._next_id, self._bulk, self._quiet = engine.next_id, NO_WORK, 0.0
         self._read()
 
     def bar(self, method: str) -> None:
@@ -74,13 +75,13 @@ class Account:
     def review(self, ahead: Work = NO_WORK) -> Choice | None:
         """The method that should take over before the batch in hand, if any."""
         work, spent = self._read()
-        coming, own = self.own.seconds(ahead), self._tabs[self.method]
+        coming = self.own.seconds(ahead)
         for name, tab in self._tabs.items():
             tab.work, tab.spent = tab.work.plus(work), tab.spent + spent
             tab.unsurveyed += spent
             trusted = self._since_survey(tab, coming) < tab.patience * tab.forecast.survey_seconds()
-            metered = tab is own and name == "separator"
-            if tab.forecast.known and not (trusted or metered) and tab.graph != self._graph(name):
+            trusted |= tab.forecast.measured
+            if tab.forecast.known and not trusted and tab.graph != self._graph(name):
                 tab.forecast.forget()
         if self.method == "sampled" and not self.own.known:  # It has no meter to go by.
             self._survey(self.method, coming)
@@ -105,9 +106,13 @@ class Account:
         self._updates += updates
         spent = self.own.follow(self.meter, work, counted) + self.own.unmetered_seconds(work)
         others = [tab.forecast for name, tab in self._tabs.items() if name != "separator"]
-        self._worth += min(other.seconds(work) for other in others)
+        without_factor = min(other.seconds(work) for other in others)
+        self._worth += without_factor
         quickest = min(other.build_seconds() for other in others)
-        self.meter.allowance = max(_LEAST_BETWEEN_REVIEWS, quickest)
+        # Reviews grow rarer while the factor is far ahead.
+        far_ahead = without_factor > 4 * spent
+        self._quiet = min(_QUIET_BETWEEN_REVIEWS, self._quiet + spent) if far_ahead else 0
+        self.meter.allowance = max(_LEAST_BETWEEN_REVIEWS, quickest, self._quiet)
         return work, spent
 
     def _saving(self, name: str, ahead: Work) -> float:

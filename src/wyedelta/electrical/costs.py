@@ -25,7 +25,7 @@ BYTES_PER_ENTRY = 24  # the factor, and the fronts that are alive while it is co
 
 # Iteration.
 ADJACENCY_PER_ITEM, PER_UPDATE = 2.8e-7, 1e-6
-PER_SWEPT_ITEM = 4.5e-9  # the count of `Solver::work`
+PER_SWEPT_ITEM = 4e-9  # the count of `Solver::work`
 SOLVE_PER_ITEM, SOLVE_PER_ITEM_AND_DIGIT = 1.5e-8, 6e-9
 SLOW_MIXING = 3.5  # how much dearer a solve is outside small worlds
 LOCAL_QUERY_TIMES_EPS = 3e-6
@@ -44,7 +44,7 @@ class Work(NamedTuple):
 
     updates: float = 0
     insertions: float = 0  # of the updates
-    logged: float = 0  # of the updates, those that came in a long log
+    logged: float = 0  # of the updates, those in a long log that can go together
     rounds: float = 0  # runs of updates that a question follows
     pairs: float = 0  # asked one at a time
     batched: float = 0  # pairs asked at once, or in a long log

@@ -17,8 +17,9 @@ from wyedelta.electrical.costs import Shape, Work
 from wyedelta.graph.arrays import Indices
 from wyedelta.support.machine import memory_budget
 
-_TRIAL_PAIRS = 6
-_LEAST_GROWTH = 1.0  # passes that an insertion costs beyond its own
+_TRIAL_PAIRS, _LOCAL_TRIAL_PAIRS = 2, 8
+_FIRST_GROWTH = 1.0  # passes that an insertion costs beyond its own, until some have been seen
+_PARALLEL_SHARE = 0.1  # of an edge's price to the factor, for one that repeats a pair
 
 
 class Forecast:
@@ -30,6 +31,7 @@ class Forecast:
     def __init__(self, eps: float | None = None, resistive: bool = False) -> None:
         self.eps, self._resistive = eps, resistive
         self.in_use = self.known = False
+        self.measured = False  # known from the meter, so no survey could add to it
         self.barred = False  # known not to fit, or not to converge
 
     @property
@@ -79,19 +81,22 @@ class Elimination(Forecast):
     def __init__(self) -> None:
         super().__init__()
         self.shape = Shape(0, 0, 0)
-        self._growth_passes, self._insertions = _LEAST_GROWTH, 1.0  # recent sums
+        self._growth_passes, self._insertions = 32 * _FIRST_GROWTH, 32.0  # recent sums
+        self._most_pairs = math.inf  # of vertices that edges join
 
     def forget(self) -> None:
         super().forget()
         self.shape, self.order = Shape(0, 0, 0), None
+        self._growth_passes = min(self._growth_passes, self._insertions * self._growth() ** 0.7)
 
     def survey(self) -> None:
         cost, self.order = self._pattern().dissect()
         self.shape = Shape.of(cost)
+        self._most_pairs = cost.entries
         self.barred = self.shape.size > memory_budget()
 
     def survey_seconds(self) -> float:
-        return self.items * costs.ORDERING_PER_ITEM
+        return self._distinct_items() * costs.ORDERING_PER_ITEM
 
     def build_seconds(self) -> float:
         return self._factoring() + (self.survey_seconds() if self.order is None else 0)
@@ -117,11 +122,14 @@ class Elimination(Forecast):
         # The meter prices each pass as one that goes alone.
         batched = min(meter.passes_read, work.logged)
         counted = max(0, counted - self._passes(batched, 0) + self._passes(0, batched))
-        self.shape, self.order, self.known = Shape(*meter.shape()), None, True
+        self.shape, self.order = Shape(*meter.shape()), None
+        self.known = self.measured = True
+        self._most_pairs = self.shape.entries
         if work.insertions:
             passes = max(0, counted - self._upkeep(work)) / self.shape.pass_seconds
-            self._growth_passes = 0.8 * self._growth_passes + passes
-            self._insertions = 0.8 * self._insertions + work.insertions
+            kept = math.exp(-work.insertions / (1000 + self.engine.m / 2))  # Rebuilds are rare.
+            self._growth_passes = kept * self._growth_passes + passes
+            self._insertions = kept * self._insertions + work.insertions
         super().follow(meter, work, counted)
         meter.price_factor(
             per_pass=self._passes(1, 0),
@@ -134,14 +142,18 @@ class Elimination(Forecast):
 
     def most_insertions(self, seconds: float) -> float:
         """Each may add a row to every front on two root paths."""
-        affordable = seconds / (max(8, self._growth()) * self.shape.pass_seconds)
+        affordable = seconds / (max(4, self._growth()) * self.shape.pass_seconds)
         return min(affordable, 256 + math.sqrt(self.shape.path_entries))
 
     def _growth(self) -> float:
-        return max(_LEAST_GROWTH, self._growth_passes / self._insertions)
+        return self._growth_passes / self._insertions
+
+    def _distinct_items(self) -> float:
+        pairs = min(self.engine.m, self._most_pairs)
+        return self.engine.n + pairs + _PARALLEL_SHARE * (self.engine.m - pairs)
 
     def _factoring(self) -> float:
-        return self.items * costs.LAYOUT_PER_ITEM + self.shape.flops * costs.PER_FLOP
+        return self._distinct_items() * costs.LAYOUT_PER_ITEM + self.shape.flops * costs.PER_FLOP
 
     def _upkeep(self, work: Work) -> float:
         """Each run of updates takes its passes, or else the factor is computed afresh."""
@@ -191,21 +203,33 @@ class Iteration(Forecast):
         store = _native.EdgeStore(self.engine.n, False, tails, heads, np.abs(weights), ids)
         make = _native.LocalResistance if eps else _native.IterativeResistance
         trial = make(store, self._resistive, eps or 0.0, 0)
-        edges = np.random.RandomState(0).randint(len(tails), size=(2, _TRIAL_PAIRS + 2))
+        pairs = _LOCAL_TRIAL_PAIRS if eps else _TRIAL_PAIRS
+        edges = np.random.RandomState(0).randint(len(tails), size=(2, 1 + pairs))
         sources, targets = tails[edges[0]], heads[edges[1]]
         try:
-            trial.query_many(sources[:2], targets[:2])  # These settle on a preconditioner.
+            trial.query_many(sources[:1], targets[:1])  # This settles on a preconditioner.
             meter = _native.Meter(trial)
             meter.per_item = costs.PER_SWEPT_ITEM
-            trial.query_many(sources[2:], targets[2:])
+            trial.query_many(sources[1:], targets[1:])
         except _native.Refusal:
             self.barred = True
             return
-        self._pair = meter.read()[0] / _TRIAL_PAIRS
+        self._pair = meter.read()[0] / pairs
         self._slowness = max(self._pair / costs.solve_seconds(self.items, eps), 1 if eps else 0.3)
 
     def survey_seconds(self) -> float:
-        return self.build_seconds() + _TRIAL_PAIRS * self._solve(self.eps if self._LOCAL else None)
+        solve = self._slowness * costs.solve_seconds(self.items, None)
+        return self.build_seconds() + 2 * _TRIAL_PAIRS * solve
+
+    def follow(self, meter: _native.Meter, work: Work, counted: float) -> float:
+        predicted = self.seconds(work) - self.unmetered_seconds(work)
+        if counted > 0 and predicted > 0 and counted + predicted > meter.allowance:
+            correction = math.sqrt(counted / predicted)  # halfway, as solves vary
+            self._pair = correction * self._pair_seconds()
+            if not (self.eps and self._LOCAL):
+                self._slowness = correction * self._present_slowness()
+            self.known = self.measured = True
+        return super().follow(meter, work, counted)
 
     def build_seconds(self) -> float:
         return self.items * costs.ADJACENCY_PER_ITEM
@@ -226,9 +250,11 @@ class Iteration(Forecast):
         return seconds
 
     def _solve(self, eps: float | None, *, warm: bool = False) -> float:
+        return self._present_slowness() * costs.solve_seconds(self.items, eps, warm=warm)
+
+    def _present_slowness(self) -> float:
         guess = costs.SLOW_MIXING if self.in_use else 0.5
-        slowness = self._slowness if self.known else guess
-        return slowness * costs.solve_seconds(self.items, eps, warm=warm)
+        return self._slowness if self.known else guess
 
     def _pair_seconds(self) -> float:
         if not self.eps:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from wyedelta.electrical.costs import Work
-from wyedelta.graph.log import ASK_PAIR, INSERT
+from wyedelta.graph.log import ASK_PAIR, INSERT, SET_WEIGHT
 
 
 class LogWork:
@@ -14,6 +14,7 @@ class LogWork:
     def __init__(self, kinds: np.ndarray) -> None:
         self.size, self._asks = len(kinds), kinds >= ASK_PAIR
         (self._insertions,) = (kinds == INSERT).nonzero()
+        (self._edits,) = ((kinds != SET_WEIGHT) > self._asks).nonzero()
         (self._questions,) = self._asks.nonzero()
         (self._run_ends,) = (self._asks[1:] > self._asks[:-1]).nonzero()
 
@@ -21,16 +22,17 @@ class LogWork:
         return bool(self._asks[position])
 
     def between(self, start: int, end: int) -> Work:
-        insertions, rounds, questions = (
+        insertions, edits, rounds, questions = (
             int(positions.searchsorted(end) - positions.searchsorted(start))
-            for positions in (self._insertions, self._run_ends, self._questions)
+            for positions in (self._insertions, self._edits, self._run_ends, self._questions)
         )
         updates = end - start - questions
-        return Work(updates, insertions, logged=updates, rounds=rounds, batched=questions)
+        logged = updates - edits + insertions  # A deletion's pass mostly has to go alone.
+        return Work(updates, insertions, logged=logged, rounds=rounds, batched=questions)
 
-    def after_insertions(self, start: int, count: float) -> int:
-        """The end of the longest stretch that has at most so many insertions."""
-        return self._after(self._insertions, start, count)
+    def after_edits(self, start: int, count: float) -> int:
+        """The end of the longest stretch that has at most so many insertions and deletions."""
+        return self._after(self._edits, start, count)
 
     def after_questions(self, start: int, count: float) -> int:
         """The end of the longest stretch that has at most so many questions."""

@@ -1,22 +1,22 @@
 """How a structure made with `auto` changes its method in mid-life.
 
 Invariant: a method is left only between two calls of its engine, and the next one gets the graph,
-the journal and whatever `_present_request` adds. A factor is built only before a question, so
-stopping that changes nothing.
+the journal and whatever `_present_request` adds. A switch comes before the update or question that
+calls for it, so stopping one changes nothing.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import ExitStack
 from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from wyedelta import _native
+from wyedelta.electrical import costs
 from wyedelta.electrical.account import NO_WORK, Account
 from wyedelta.electrical.choice import Choice
 from wyedelta.electrical.costs import Work
@@ -31,10 +31,11 @@ from wyedelta.graph.log import ASK_PAIR, Columns
 from wyedelta.structure.dynamic import PairStructure, State
 from wyedelta.structure.snapshot import stored_array
 from wyedelta.support.options import check_choice
-from wyedelta.support.progress import Progress, reporting_part
+from wyedelta.support.progress import reporting_part
 
 _Result = TypeVar("_Result")
 _SHORT_BATCH = 16  # entries that are not worth a forecast
+_FEWEST_EDITS = 32  # in a part of a log, so that their passes can go together
 _DOES_NOT_FIT = "elimination did not fit in memory"
 
 
@@ -203,27 +204,16 @@ class SwitchingStructure(ElectricalStructure[MethodType]):
 
     # Updates.
 
-    def _changed(self) -> None:
+    def insert(self, u: Label, v: Label, weight: float = 1.0) -> int:
+        """Adds an edge, parallel if there is one already, and returns its id.
+
+        A new label becomes a new vertex.
+        """
+        # Other updates leave a factor's size alone, and wait for a question once that is cheaper.
         if self._meter is not None and self._meter.updated():
-            self._review()
-
-    def _hold(self) -> None:
-        """Keeps the review out of the next `_changed`, where a long call has become final."""
-        if self._meter is not None:
-            self._meter.hold()
-
-    def set_weights(
-        self,
-        weights: ArrayLike,
-        edges: Iterable[int] | None = None,
-        *,
-        progress: Progress | None = None,
-    ) -> None:
-        with self._lock:
-            self._hold()
-            super().set_weights(weights, edges, progress=progress)
-
-    set_weights.__doc__ = ElectricalStructure.set_weights.__doc__
+            with self._lock:
+                self._review()
+        return super().insert(u, v, weight)
 
     def _bookmark(self) -> Callable[[], None]:
         take_back_state, before_undoing = self._bookmark_state(), self._guard_undoing()
@@ -264,14 +254,11 @@ class SwitchingStructure(ElectricalStructure[MethodType]):
         if self._meter is None:
             return super()._replay(columns)
         if len(columns.kinds) > _SHORT_BATCH:
-            answers = self._replay_in_parts(columns)
-        else:
-            questions = int(np.count_nonzero(columns.kinds >= ASK_PAIR))
-            if self._meter.asks(questions, 0) if questions else self._meter.updated():
-                self._review()
-            answers = self._retrying(partial(super()._replay, columns))
-        self._hold()
-        return answers
+            return self._replay_in_parts(columns)
+        questions = sum(kind >= ASK_PAIR for kind in columns.kinds.tolist())
+        if self._meter.asks(questions, 0) if questions else self._meter.updated():
+            self._review()
+        return self._retrying(partial(super()._replay, columns))
 
     def _replay_in_parts(self, columns: Columns) -> Reals:
         log = LogWork(columns.kinds)
@@ -294,26 +281,27 @@ class SwitchingStructure(ElectricalStructure[MethodType]):
     def _prepare_part(self, log: LogWork, start: int) -> int:
         """Reviews the account if that is due, and returns the end of the next part."""
         assert self._meter is not None
-        account = self._account
-        if account.method == "separator" or log.asks_at(start):
-            # Beyond so many insertions the graph is another one.
-            horizon = log.after_insertions(start, max(256, self._engine.m / 4))
-            ahead = log.between(start, horizon)
-            if self._meter.expects(account.own.seconds(ahead)):
-                self._review(ahead)
+        if self._account.method == "separator":  # Its growth is metered, and hard to foresee.
+            horizon = self._part_end(log, start)
+        elif log.asks_at(start):  # Beyond so many edits the graph is another one.
+            horizon = log.after_edits(start, max(256, self._engine.m / 8))
+        else:
+            return self._part_end(log, start)
+        ahead = log.between(start, horizon)
+        if self._meter.expects(self._account.own.seconds(ahead)):
+            self._review(ahead)
         return self._part_end(log, start)
 
     def _part_end(self, log: LogWork, start: int) -> int:
         """A part costs about as much as the meter allows between reviews."""
         assert self._meter is not None
         own, allowance = self._account.own, self._meter.allowance
-        if self._account.method != "separator" and not log.asks_at(start):
-            return log.after_questions(start, 0)
-        end = log.after_insertions(start, max(1, own.most_insertions(allowance)))
         if self._account.method == "separator":
-            return end
-        work = log.between(start, end)
-        share = min(1, allowance / max(own.seconds(work), allowance))
+            return log.after_edits(start, max(_FEWEST_EDITS, own.most_insertions(allowance)))
+        if not log.asks_at(start):
+            return log.after_questions(start, 0)
+        work = log.between(start, log.size)
+        share = allowance / max(own.seconds(work), allowance, costs.PER_UPDATE)
         return log.after_questions(start, max(1, work.batched * share))
 
     def _run_part(self, columns: Columns, log: LogWork, start: int, end: int) -> Reals:
