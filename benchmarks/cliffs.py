@@ -43,6 +43,13 @@ OTHER_METHODS = {
 }
 
 
+# These take insertions, and weights that move one way.
+INCREMENTAL = {
+    "DistanceOracle, Thorup–Zwick": (lambda g: wd.DistanceOracle(g, stretch=9), pair),
+    "FlowOracle, tree": (lambda g: wd.FlowOracle(g, "tree"), pair),
+}
+
+
 def wheel(n):
     return [(0, v) for v in range(1, n)] + [(v, v % (n - 1) + 1) for v in range(1, n)]
 
@@ -136,6 +143,7 @@ def tenfold(structures, sequences):
 
 def bench_parallel():
     tenfold(STRUCTURES | OTHER_METHODS, PARALLEL)
+    tenfold(INCREMENTAL, {title: PARALLEL[title] for title in PARALLEL if "inserting" in title})
 
 
 def bench_order():
@@ -165,7 +173,7 @@ def batches(edges, share, rng):
     )
 
 
-def batch_costs(name, make, ask, edges, shares=(0.002, 0.02, 0.06, 0.2, 1)):
+def batch_costs(name, make, ask, edges, shares=(0.002, 0.015, 0.03, 0.06, 0.2, 1)):
     """Yields each batch and its undoing, with a question, over the slower of the two builds."""
     rng = np.random.default_rng(1)
 
@@ -180,6 +188,8 @@ def batch_costs(name, make, ask, edges, shares=(0.002, 0.02, 0.06, 0.2, 1)):
     graph = graph_of(edges.tolist(), name)
     for share in shares:
         for title, entries in batches(edges, share, rng):
+            if name in INCREMENTAL and "insertions" not in title:
+                continue
             before, structure = seconds_of(build, graph)
             context = structure.what_if(wd.Log(entries))
             doing = step(context.__enter__, structure)
@@ -187,13 +197,13 @@ def batch_costs(name, make, ask, edges, shares=(0.002, 0.02, 0.06, 0.2, 1)):
             undoing = step(lambda context=context: context.__exit__(None, None, None), structure)
             yield doing / fresh, f"{len(entries):,} {title}"
             yield undoing / fresh, f"undoing {len(entries):,} {title}"
-    weights = rng.uniform(0.5, 2, graph.m)
+    weights = rng.uniform(*((0.5, 1) if "Distance" in name else (1, 2)), graph.m)
     doing = step(lambda: structure.set_weights(weights), structure)
     yield doing / seconds_of(build, structure.graph())[0], "set_weights"
 
 
 def bench_batches():
     for title, edges in ("100² grid", grid(100)), ("power law", preferential(3_000, 4)):
-        for name, (make, ask) in (STRUCTURES | OTHER_METHODS).items():
+        for name, (make, ask) in (STRUCTURES | OTHER_METHODS | INCREMENTAL).items():
             ratio, which = max(batch_costs(name, make, ask, edges))
             remark(f"{name}, dearest batch, {title}", f"{ratio:.2f} fresh builds: {which}")

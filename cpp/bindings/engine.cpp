@@ -38,7 +38,9 @@ class PythonEngine : public Engine {
   }
   void on_add_vertex() override { call("on_add_vertex"); }
   void on_remove_vertex() override { call("on_remove_vertex"); }
-  double break_even(bool) const override { return kNeverRebuild; }
+  // A hook in Python takes as long as building some hundreds of edges natively.
+  double break_even(bool) const override { return 64 + (graph().n() + double(graph().m())) / 256; }
+  void catch_up(bool) override { call("catch_up"); }
   double answer(Vertex s, Vertex t) override { return call<double>("answer", s, t); }
   double answer_whole() override { return call<double>("answer_whole"); }
 };

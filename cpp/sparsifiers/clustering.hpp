@@ -15,6 +15,7 @@ class Clustering : public Sparsifier {
   void reweight(Slot, double) override {}
   void resize() override;
   void toggle(Vertex v) override { moved.add(v); }
+  double cost_of_update() const override { return 64; }
   void save(History& history) const override { clusters_.save(history); }
 
   const Shifts& shifts() const { return clusters_.tree.shifts(); }

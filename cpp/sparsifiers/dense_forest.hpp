@@ -30,6 +30,7 @@ class DenseForest : public Sparsifier {
     sparsifier_.reweight(slot, old);
     follow(slot);
   }
+  double cost_of_update() const override { return 64; }
   void save(History& history) const override {
     sparsifier_.save(history);
     forest_.save(history);

@@ -30,6 +30,7 @@ class LowStretchForest : public Sparsifier {
   void insert(Slot slot) override { refresh({&slot, 1}); }
   void erase(Slot slot) override { refresh({&slot, 1}); }
   void reweight(Slot slot, double) override { refresh({&slot, 1}); }
+  double cost_of_update() const override { return 64; }
   void save(History& history) const override;
   // Follows whatever has happened to the edges in these distinct slots.
   void refresh(std::span<const Slot> slots);

@@ -88,6 +88,8 @@ class Sparsifier {
   virtual void reweight(Slot slot, double old_weight) = 0;
   virtual void resize() {}        // a vertex has come or gone
   virtual void toggle(Vertex) {}  // one without edges has been deleted, or is back
+  // About as many vertices and edges are built in the time of one update.
+  virtual double cost_of_update() const { return 16; }
   virtual void save(History& history) const = 0;
 };
 

@@ -37,7 +37,6 @@ std::int64_t updates_in(const DynamicGraph& graph, const Entry& entry) {
 void Engine::Driver::make_current() {
   const State state = std::exchange(engine_.state_, State::kStale);  // should this throw
   const bool weights_only = state == State::kBehindInWeights;
-  deferring_ = false;
   const double start = processor_seconds();
   if (state == State::kStale) {
     engine_.rebuild();
@@ -47,6 +46,7 @@ void Engine::Driver::make_current() {
   }
   prices_[weights_only] = {processor_seconds() - start, size()};
   engine_.state_ = State::kCurrent;
+  deferring_ = false;  // Until a build succeeds, updates must be able to remove what it refuses.
 }
 
 double Engine::Driver::price(const Run& run) const {
@@ -95,7 +95,7 @@ void Engine::Driver::finish() {
 
 template <class Work>
 void Engine::Driver::all_or_nothing(Work&& work) {
-  if (!engine_.current() && (!deferring_ || engine_.state_ == State::kStale)) make_current();
+  if (!engine_.current() && !deferring_) make_current();
   if (engine_.unasked_++ == 0) unasked_seconds_ = 0;
   const bool timed = engine_.defers && !deferring_ && engine_.unasked_ > kShortestTimedRun;
   const auto start = timed ? Clock::now() : Clock::time_point();

@@ -23,6 +23,8 @@ class TotalsEngine(_native.PythonEngine):
         for u, v, weight, edge in zip(*self.edge_columns(), strict=True):
             self.on_insert(edge, u, v, weight)
 
+    catch_up = rebuild
+
     def on_insert(self, edge, u, v, weight):
         self.totals[frozenset((u, v))] += weight
         if weight == self.fuse:

@@ -28,6 +28,10 @@ class SeparatorEngine : public Engine {
     change(graph().edge(slot), old_weight, graph().edge(slot).weight);
   }
   void on_set_weights(std::span<const Slot> slots, std::span<const double> old_weights) final;
+  // What a new edge costs depends on where its ends lie, which no count foretells.
+  double break_even(bool weights_only) const final {
+    return weights_only ? Engine::break_even(true) : kByClock;
+  }
   void catch_up(bool weights_only) final;
   void look_ahead(const Batch& batch, std::size_t position) override;
   void on_add_vertex() override { factor_->add_vertex(); }

@@ -50,6 +50,9 @@ class GroundedSolver : public Engine, public Potentials {
   void on_delete(Slot slot, const Edge& old) override;
   void on_set_weight(Slot slot, double old_weight) override;
   void on_set_weights(std::span<const Slot> slots, std::span<const double> old_weights) override;
+  double break_even(bool weights_only) const override {
+    return weights_only ? Engine::break_even(true) : kByClock;
+  }
   void catch_up(bool weights_only) override;
   void on_add_vertex() override;
   void on_remove_vertex() override;

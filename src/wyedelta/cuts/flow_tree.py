@@ -97,6 +97,10 @@ class TreeEngine(_native.PythonEngine):
         origin = self.origin or Origin(Edges(*self.edge_columns()[:3]), None)
         self.growing = GrowingTree(origin, self.levels)
 
+    def catch_up(self) -> None:
+        self.origin = None
+        self.rebuild()
+
     def on_insert(self, edge: int, u: int, v: int, weight: float) -> None:
         self.origin = None
         if u != v and weight > 0:

@@ -137,6 +137,10 @@ class ThorupZwickEngine(_native.PythonEngine):
         self.scheme = self.resume or self.start(Edges(*self.edge_columns()[:3]))
         self.resume = None
 
+    def catch_up(self) -> None:
+        self.resume = None
+        self.rebuild()
+
     def on_insert(self, edge: int, u: int, v: int, length: float) -> None:
         self.resume = None
         self.scheme.insert(u, v, length)
