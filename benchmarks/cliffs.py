@@ -45,7 +45,7 @@ OTHER_METHODS = {
 
 # These take insertions, and weights that move one way.
 INCREMENTAL = {
-    "DistanceOracle, Thorup–Zwick": (lambda g: wd.DistanceOracle(g, stretch=9), pair),
+    "DistanceOracle, Thorup–Zwick": (lambda g: wd.DistanceOracle(g, stretch=9, levels=1), pair),
     "FlowOracle, tree": (lambda g: wd.FlowOracle(g, "tree"), pair),
 }
 

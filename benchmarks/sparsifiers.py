@@ -8,6 +8,7 @@ import numpy as np
 import wyedelta as wd
 from benchmarks.harness import duration, remark, report, timed
 from benchmarks.workloads import grid, mixed_updates, standard
+from tests.workloads import pieces
 from wyedelta.verify.sparsifiers import components, eigenvalue_range, stretches
 
 
@@ -21,8 +22,8 @@ def largest_stretch(graph, subgraph):
 
 
 def update_time(structure, updates):
-    log = wd.Log(updates)
-    return timed(lambda: structure.replay(log))[0] / len(updates)
+    logs = pieces(updates, 128 + structure.graph().m // 100)
+    return timed(lambda: [structure.apply(log) for log in logs])[0] / len(updates)
 
 
 def bench_spanner_build():
@@ -68,14 +69,14 @@ def bench_spanner_size():
 
 def bench_forest_stretch():
     edges = grid(100)
-    graph, log = wd.Graph(edges), wd.Log(mixed_updates(edges, 5000))
+    graph, updates = wd.Graph(edges), mixed_updates(edges, 5000)
     settings = [("beta", beta) for beta in (0.05, 0.15, 0.3, 0.9)]
     for name, value in settings + [("tradeoff", t) for t in (10, 100, 1000, 10_000)]:
         before, after, seconds = [], [], []
         for seed in range(10):
             forest = wd.LowStretchForest(graph, seed=seed, **{name: value})
             before.append(forest.average_stretch())
-            seconds.append(timed(lambda f=forest: f.replay(log))[0] / 5000)
+            seconds.append(update_time(forest, updates))
             after.append(forest.average_stretch())
         remark(
             f"Forest, 100² grid, {name} {value}, mean of 10 seeds",
@@ -152,7 +153,8 @@ def bench_spectral_hard():
     barbell = wd.SpectralSparsifier(wd.Graph(np.vstack([halves, across[:5]])), 0.5, seed=0)
     remark("Sparsifier, two clusters joined by five edges", quality(barbell))
     thinned = wd.SpectralSparsifier(wd.Graph(np.vstack([halves, across])), 0.5, seed=0)
-    thinned.apply([("-", u, v) for u, v in across[5:]])
+    for log in pieces(("-", u, v) for u, v in across[5:]):
+        thinned.apply(log)
     remark("Sparsifier, a cut of 100,000 edges thinned to five", quality(thinned))
     weights = 10 ** np.random.default_rng(0).uniform(-3, 3, 1_000_000)
     graph = wd.Graph(np.column_stack([dense(2000, 1_000_000), weights]), weights_are="conductance")

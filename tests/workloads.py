@@ -137,3 +137,9 @@ def standard(name, find):
         return grid(int(name[4:]))
     arrays = wd.read_graph(find(FILES.get(name, name))).arrays
     return largest_component(np.column_stack([arrays.tails, arrays.heads]))
+
+
+def pieces(updates, size=64):
+    """Logs short enough that a structure follows each update, where one long log would rebuild."""
+    updates = list(updates)
+    return [wd.Log(updates[start : start + size]) for start in range(0, len(updates), size)]

@@ -82,10 +82,10 @@ def test_mirror_survives_an_interrupted_call(make):
     structure = make()
     structure.apply(churn(EDGES, 100))
     mirror, before = Mirror(structure), list(structure.graph().edges())
-    cycle = [(sign, u, v + 100) for sign in "+-" for u, v in EDGES.tolist()]
-    log = wd.Log([("+", "new", 0), *cycle * 10, ("-", "new", 0)])
+    cycle = [(sign, u, v + 100) for sign in "+-" for u, v in EDGES[:50].tolist()]
+    log = wd.Log([("+", "new", 0), *cycle, ("-", "new", 0)])  # too short to be worth a rebuild
     with pytest.raises(KeyboardInterrupt), structure.what_if():  # noqa: PT012
-        for _ in range(1000):
+        for _ in range(10_000):
             structure.replay(log, progress=interrupt)
     assert list(structure.graph().edges()) == before
     structure.subgraph()

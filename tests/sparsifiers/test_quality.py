@@ -9,10 +9,15 @@ import pytest
 import wyedelta as wd
 from tests.public_data import shared
 from tests.sparsifiers.graphs import MAKERS, churn, complete
-from tests.workloads import grid
+from tests.workloads import grid, pieces
 from wyedelta.sparsifiers.spectrum import exact_eigenvalue_range
 from wyedelta.verify import sparsifiers as verify
 from wyedelta.verify.sparsifiers import components, eigenvalue_range, stretches
+
+
+def follow(structure, updates):
+    for log in pieces(updates):
+        structure.apply(log)
 
 
 def cycle(n):
@@ -48,7 +53,7 @@ def test_spanner_removes_edges_of_any_lengths():
 
 def test_spanner_grown_from_nothing_is_sparse():
     spanner = wd.Spanner(wd.Graph(), 5, seed=0)
-    spanner.apply([("+", u, v) for u, v in complete(200).tolist()])
+    follow(spanner, [("+", u, v) for u, v in complete(200).tolist()])
     assert spanner.subgraph().m < spanner.graph().m / 4
     assert stretches(spanner.graph(), spanner.subgraph()).max() <= 5
 
@@ -59,7 +64,7 @@ def test_forest_of_a_grid_has_low_stretch():
     assert mean(forest.average_stretch() for forest in forests) <= 11
     log = wd.Log(churn(edges, 3400))
     for forest in forests:
-        forest.replay(log)
+        follow(forest, log)
     assert mean(forest.average_stretch() for forest in forests) <= 12
 
 
@@ -73,7 +78,7 @@ def test_forest_through_a_sparsifier_follows_its_changes():
     edges = complete(150)
     forest = wd.LowStretchForest(wd.Graph(edges), method="sparsifier", seed=0)
     for updates in np.array_split(np.array(churn(edges, 11_000), object), 20):
-        forest.apply(map(tuple, updates))
+        follow(forest, map(tuple, updates))
         assert components(forest.subgraph()) == components(forest.graph())
         assert forest.subgraph().m == 150 - len(set(components(forest.graph())))
     assert forest.average_stretch() < 6
@@ -99,7 +104,7 @@ def test_sparsifier_keeps_a_thin_cut():
     across = [(u, 300 + (7 * u + step) % 300) for step in range(40) for u in range(300)]
     assert_sparsified(wd.SpectralSparsifier(wd.Graph([*halves, *across[:5]]), 0.5, seed=0), 0.4)
     thinned = wd.SpectralSparsifier(wd.Graph(np.vstack([halves, across])), 0.5, seed=0)
-    thinned.apply([("-", u, v) for u, v in across[5:]])
+    follow(thinned, [("-", u, v) for u, v in across[5:]])
     assert_sparsified(thinned, 0.6)
 
 
@@ -125,9 +130,9 @@ def test_sparsifier_keeps_each_of_many_cuts_of_parallel_edges(eps):
 def test_sparsifier_grown_from_nothing_and_worn_down():
     edges = complete(350)
     sparsifier = wd.SpectralSparsifier(wd.Graph(), 0.5, seed=0)
-    sparsifier.apply([("+", u, v) for u, v in edges.tolist()])
+    follow(sparsifier, [("+", u, v) for u, v in edges.tolist()])
     assert_sparsified(sparsifier, 0.45)
-    sparsifier.apply(churn(edges, 30_000))
+    follow(sparsifier, churn(edges, 30_000))
     assert_sparsified(sparsifier, 0.55)
 
 
@@ -139,7 +144,7 @@ def test_insertions_are_held_while_a_bridge_is_toggled(kind):
     held = 0
     for seed in range(25):
         structure = MAKERS[kind](graph, seed=seed)
-        structure.replay(toggles)
+        follow(structure, toggles)
         state = structure._state()
         if not len(state["held_edges"]) and -1 not in state.get("layers", []):
             continue
@@ -148,7 +153,7 @@ def test_insertions_are_held_while_a_bridge_is_toggled(kind):
         assert twin.kept_edges() == structure.kept_edges()
         for each in (structure, twin):
             for updates in ([], [("-", 0, 120)], [("+", 2, 3), ("-", 2, 3)] * 300):
-                each.apply(updates)
+                follow(each, updates)
                 if kind != "clustering":
                     assert components(each.subgraph()) == [0] * 240
                 if kind == "spanner":
@@ -195,7 +200,7 @@ def test_sparsifier_follows_changes_of_weight_within_a_level(copied):
     sparsifier = wd.SpectralSparsifier(graph, 0.5, seed=0)
     for part in np.array_split(edges[rng.random(len(edges)) < 0.2], 3):
         sparsifier = copy.copy(sparsifier) if copied else sparsifier
-        sparsifier.apply([("=", u, v, 1.99) for u, v in part.tolist()])
+        follow(sparsifier, [("=", u, v, 1.99) for u, v in part.tolist()])
     assert eigenvalue_range(sparsifier.graph(), sparsifier.subgraph()) == pytest.approx(
         (1, 1), abs=0.4
     )
@@ -205,6 +210,6 @@ def test_sparsifier_follows_changes_of_weight_within_a_level(copied):
 def test_parallel_edges_stay_balanced_under_deletions(eps):
     tails = np.repeat(np.arange(200), 300)
     sparsifier = wd.SpectralSparsifier(wd.Graph(np.column_stack([tails, tails + 1])), eps, seed=0)
-    sparsifier.apply([("-", i // 300, i // 300 + 1, wd.Edge(i)) for i in range(1, 24_000, 2)])
+    follow(sparsifier, [("-", i // 300, i // 300 + 1, wd.Edge(i)) for i in range(1, 24_000, 2)])
     kept, counts = sparsifier.subgraph().arrays, np.bincount(sparsifier.graph().arrays.tails)
     assert np.bincount(kept.tails, kept.weights) / counts == pytest.approx(1, abs=0.5 * eps)
