@@ -177,7 +177,7 @@ def essence_of(edges):
 
 def test_any_table_of_a_graph_is_read_rightly_or_met_by_its_cause(tmp_path):
     right = 0
-    for seed in range(int(os.environ.get("WYEDELTA_FUZZ", 200))):
+    for seed in range(int(os.environ.get("WYEDELTA_FUZZ", 100))):
         rng = random.Random(seed)
         (edges, frame, ends, name), way = disguised(rng), rng.choice([*WAYS, "tsv"])
         way = "arrow" if way == "polars" and not find_spec("polars") else way

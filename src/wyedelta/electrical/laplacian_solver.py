@@ -399,10 +399,14 @@ class LaplacianSolver(SwitchingPairs[SolverMethod]):
             what, remedy = "The demand", "Balance them with set_demand"
             if len(details) > 2:
                 what, remedy = f"Column {int(details[2])}", "Balance them, fix a potential there"
+            scale = 1.0 if len(details) > 2 else np.abs(self._demand).sum()
+            rounding = " If they were float32, subtract their mean in float64."
             return InputError(
                 f"{what} does not balance in the component of vertex "
                 f"{self._labels[int(details[0])]!r}: its currents add up to {details[1]:.6g}, not "
                 f"0. {remedy}, or connect the component to another."
+                + rounding
+                * bool(abs(details[1]) < 1e-4 * scale)
             )
         if reason == "shorted_potentials":
             s, t = (self._labels[int(index)] for index in details)
