@@ -65,7 +65,6 @@ def test_content_is_recognised_without_a_suffix(read, name):
         ("a.m", CASE + "mpc = scale_load(2, mpc);\n", "line 19.*alters"),
         ("a.m", CASE.replace("0;\n];", "0;\n] / 2;"), "line 17.*alters"),
         ("a.m", CASE.replace("10 20 0", "10 21 0"), "line 13.*bus table lacks"),
-        ("a.m", CASE.replace("0.25", "0"), "line 13.*no reactance"),
         ("a.m", CASE.replace("30 1 ", "10 1 "), "line 8.*repeats a bus"),
         ("a.parquet", "PAR1", "Parquet"),
     ],
@@ -73,6 +72,14 @@ def test_content_is_recognised_without_a_suffix(read, name):
 def test_refusal(read, name, content, words):
     with pytest.raises(wd.FormatError, match=words):
         read(content, name)
+
+
+def test_a_case_with_a_short_has_resistances(read):
+    graph = read(CASE.replace("0.25", "0"), "a.m")
+    assert (graph.weights_are, list(graph.edges())) == (
+        "resistance",
+        [(10, 20, 0), (20, 30, -0.25)],
+    )
 
 
 def test_flow_terminals_and_case_tables_are_kept(file):
