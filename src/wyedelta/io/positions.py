@@ -9,7 +9,7 @@ from wyedelta.graph import Graph
 from wyedelta.graph.arrays import Reals
 from wyedelta.graph.graph import check_graph
 from wyedelta.io.formats.graphml import read_coordinates
-from wyedelta.io.formats.registry import format_by_name
+from wyedelta.io.formats.registry import declared_encoding, format_by_name
 from wyedelta.io.tables.table import read_table
 from wyedelta.io.tables.text import PathLike, decoded, path_name, read_file
 
@@ -26,7 +26,7 @@ def read_positions(path: PathLike, graph: Graph) -> Reals:
     labels, name = check_graph(graph, "read_positions").arrays.labels, path_name(path)
     if format_by_name(name) == "graphml":
         raw = read_file(path)
-        names, texts = read_coordinates(decoded(raw, None))
+        names, texts = read_coordinates(decoded(raw, declared_encoding(raw)))
         try:
             points = np.array([[x or "nan", y or "nan"] for x, y in texts], float).reshape(-1, 2)
         except ValueError as error:
