@@ -95,13 +95,24 @@ def sequences():
 def bench_distance_auto():
     """`auto` against the better fixed method, set-up included."""
 
-    def run(graph, log, method):
-        return timed(lambda: wd.DistanceOracle(graph, method).replay(log))
+    def run(graph, log, method, limit=np.inf):
+        """Gives up after `limit` seconds."""
+        start = time.perf_counter()
+
+        def watch(*_):
+            if time.perf_counter() - start > limit:
+                raise TimeoutError
+
+        try:
+            return timed(lambda: wd.DistanceOracle(graph, method).replay(log, progress=watch))
+        except TimeoutError:
+            return np.inf, None
 
     for name, graph, entries in sequences():
         log = wd.Log(entries)
         ours, found = run(graph, log, "auto")
-        fixed = {method: run(graph, log, method) for method in ("search", "separator")}
+        fixed = {"search": run(graph, log, "search")}
+        fixed["separator"] = run(graph, log, "separator", 2 * fixed["search"][0])
         best = min(fixed, key=lambda method: fixed[method][0])
         report(name, ours, f"method {best}", fixed[best][0], relative_error(found, fixed[best][1]))
 

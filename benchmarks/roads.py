@@ -1,4 +1,4 @@
-"""DistanceOracle on road networks, against RoutingKit and SciPy. Each time is a median.
+"""DistanceOracle on road networks, against RoutingKit and SciPy. Repeated tasks give their median.
 
 RoutingKit does each task with its own order and with ours, and the better time counts.
 """
@@ -25,7 +25,7 @@ def median_of(work, inputs):
 
 
 def as_reals(distances):
-    return np.nan_to_num(np.array(distances, float), nan=np.inf)
+    return np.nan_to_num(np.array(distances, float), nan=np.inf, posinf=np.inf)
 
 
 def pattern_of(graph):
@@ -215,37 +215,33 @@ class Race:
         inputs = [(lengths, self.arcs(lengths)) for lengths in drawn]
         self.against_routingkit("new lengths on all edges", ours, peer, inputs)
 
-        edges, count = list(self.graph.edges()), 3000
-        picked = self.rng.integers(self.graph.m, size=(3, count))
-        columns = (
-            picked,
-            self.rng.choice(drawn[0], picked.shape).astype(int),
-            *self.vertices(2, 3, count),
-        )
+    def steps(self, count=3000):
+        """The peer takes no update while a query object lives, so it asks after all updates."""
+        edges, oracle = list(self.graph.edges()), self.oracle
+        picked = self.rng.integers(self.graph.m, size=count)
+        lengths = self.rng.choice(self.graph.arrays.weights, count).astype(int)
+        pairs = self.vertices(2, count)
+        steps = np.column_stack([picked, lengths, *pairs]).tolist()
         copies = [0] if self.graph.directed else [0, self.graph.m]
 
-        def our_steps(steps):
-            answers = []
+        def ours():
             for edge, length, s, t in steps:
-                self.oracle.set_weight(*edges[edge][:2], float(length), edge=edge)
-                answers.append(self.oracle.query(s, t))
-            return answers
+                oracle.set_weight(*edges[edge][:2], float(length), edge=edge)
+                oracle.query(s, t)
 
-        def their_steps(metric):
-            hierarchy = self.hierarchies[self.metrics.index(metric)]
-            updater, query = self.cch.CCHMetricPartialUpdater(hierarchy), self.cch.CCHQuery(metric)
+        def peer(hierarchy, metric):
+            update = partial(self.cch.CCHMetricPartialUpdater(hierarchy).apply, metric)
+            changes = [{edge + shift: length for shift in copies} for edge, length, _, _ in steps]
+            updating, _ = timed(lambda: [*map(update, changes)])
+            run = self.cch.CCHQuery(metric).run
+            asking, answers = timed(lambda: [run(s, t).distance for _, _, s, t in steps])
+            return updating + asking, answers
 
-            def run(steps):
-                answers = []
-                for edge, length, s, t in steps:
-                    updater.apply(metric, {edge + shift: length for shift in copies})
-                    answers.append(query.run(s, t).distance)
-                return answers
-
-            return run
-
-        steps = np.stack(columns, axis=2).tolist()
-        self.against_routingkit("one new length and a query", our_steps, their_steps, steps, count)
+        seconds, _ = timed(ours)
+        theirs, expected = min(map(peer, self.hierarchies, self.metrics))
+        error = relative_error(oracle.query_many(*pairs), as_reals(expected))
+        work = f"{self.name}: one new length and a query"
+        report(work, seconds / count, ROUTINGKIT, theirs / count, error)
 
     def run(self):
         for task in (
@@ -257,6 +253,7 @@ class Race:
             self.traffic,
         ):
             task()
+        self.steps()
 
 
 def bremen():

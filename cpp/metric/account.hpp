@@ -23,8 +23,9 @@ class Account {
 
   // While there are shortcuts. What searching would cost is learnt by trying it now and then.
 
+  // A first build, which no savings have paid for, gets half the credit.
   void open() {
-    balance_ = price();
+    balance_ = std::clamp(balance_, price() / 2, price());
     question_ = update_ = trial_ = {};
     updates_ = 0;
   }

@@ -21,6 +21,7 @@ class Frontier {
   bool empty() const { return heap_.empty(); }
   void clear() { heap_.clear(); }
   double nearest() const { return empty() ? kUnreachable : heap_[0].distance; }
+  Vertex top() const { return heap_[0].vertex; }
 
   void push(double distance, Vertex vertex) {
     heap_.emplace_back();

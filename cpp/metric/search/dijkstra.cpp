@@ -30,6 +30,13 @@ void Dijkstra::run(Lengths& lengths, std::span<const Vertex> sources, const Goal
     if (done == reached_.size()) return;
     const Vertex v = reached_[done];
     const double radius = distances_[v];
+    if (!frontier_.empty()) {  // The vertex that is likely to come next.
+      const auto ahead = lengths.arcs(frontier_.top(), goal.backward);
+      for (const Arc arc : ahead.first(std::min<std::size_t>(ahead.size(), 4))) {
+        prefetch_line(&lengths.graph().edge(arc.slot));
+        prefetch_line(&distances_[arc.to]);
+      }
+    }
     while (target != goal.targets.end() && distances_[*target] <= radius) {
       if (++target == goal.targets.end()) return;
     }
