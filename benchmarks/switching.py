@@ -1,7 +1,7 @@
 """How near `auto` stays to the best fixed method, on sequences that no single choice suits.
 
 Each is timed from the graph to the last answer. A fixed method is stopped once it has taken longer
-than the best one so far, or, if it is the first, ten times as long as `auto`.
+than the best one so far, or three times as long as `auto`.
 """
 
 import time
@@ -46,14 +46,14 @@ def run(make, work, method, eps, limit):
 def race(name, make, work, eps=None, methods=("iterative", "separator")):
     """`work(structure, watch)` returns its answers, and calls `watch` now and then."""
     seconds, found, structure = run(make, work, "auto", eps, np.inf)
-    best, winner, error = 10 * seconds, "none", 0
+    best, winner, error = 3 * seconds, "none", 0
     for method in methods:
         taken, expected, _ = run(make, work, method, None if method == "separator" else eps, best)
         if taken < best:
             best, winner, error = taken, method, relative_error(found, expected)
     name += f", eps={eps}" * bool(eps)
     if winner == "none":
-        remark(name, f"auto {duration(seconds)}; every fixed method takes over ten times as long")
+        remark(name, f"auto {duration(seconds)}; every fixed method takes over three times as long")
         return
     cells = (duration(seconds), winner, duration(best), f"{best / seconds:.2f}×", f"{error:.1e}")
     print(f"| {name} (ends on {structure.method}) | {' | '.join(cells)} |", flush=True)
@@ -118,8 +118,9 @@ def bench_growth():
     for name, updates in (("facebook", social), ("an expander", expander), ("a grid", mesh)):
         for every, asked in ((len(updates), "one question"), (10, "a question in 10")):
             entries = with_questions(updates, every)
+            methods = ("separator", "iterative") if every == 10 else ("iterative", "separator")
             for way, work in (("singly", one_by_one(entries)), ("in a log", as_log(entries))):
-                race(f"{name} from nothing, {asked}, {way}", resistance(EMPTY), work)
+                race(f"{name} from nothing, {asked}, {way}", resistance(EMPTY), work, None, methods)
     work = as_log(with_questions(expander, 1))
     race("an expander from nothing", resistance(EMPTY), work, 0.1, ("local", "separator"))
 

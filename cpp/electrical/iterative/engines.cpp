@@ -268,10 +268,21 @@ std::shared_ptr<double[]> PotentialEngine::solve_block(const Columns& currents, 
       if (surplus != 0) throw Refusal{"unbalanced", {double(v), surplus, double(j)}};
     }
   };
-  std::vector<double> column(n);
-  for (std::int64_t j = 0; j < k && k > 1; ++j) {  // A refusal should not wait for the solves.
+  // A refusal should not wait for the solves, and is that of the first bad column.
+  std::vector<std::vector<double>> columns(thread_limit());
+  std::vector<std::uint8_t> refused(k > 1 ? k : 0);
+  parallel_for(std::ssize(refused), thread_limit(), [&](std::int64_t j, int worker) {
     checkpoint();
-    load(j, column);
+    columns[worker].resize(n);
+    try {
+      load(j, columns[worker]);
+    } catch (const Refusal&) {
+      refused[j] = true;
+    }
+  });
+  if (const auto first = std::ranges::find(refused, 1); first != refused.end()) {
+    columns[0].resize(n);
+    load(first - refused.begin(), columns[0]);
   }
   if (!room) room = aligned_doubles(n * k);
   const auto store = [&](std::int64_t j, std::span<const double> demand, std::span<double> found) {

@@ -137,7 +137,7 @@ class Account:
             if self._saving(name, ahead) <= 0:
                 return False
         coming = self.own.seconds(ahead)
-        if not tab.forecast.known:
+        if tab.forecast.needs_survey(tab.work.plus(ahead)):
             self._survey(name, coming)
         elif name == "separator" and tab.graph != self._graph(name):  # It needs a new order.
             if self._since_survey(tab, coming) < tab.forecast.survey_seconds():

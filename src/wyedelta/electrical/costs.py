@@ -57,6 +57,11 @@ class Work(NamedTuple):
     edge_sets: float = 0  # calls for the resistances of all edges
     reductions: float = 0
 
+    @property
+    def asks(self) -> bool:
+        """Whether there is any question."""
+        return any(self._replace(updates=0, insertions=0, logged=0, rounds=0))
+
     def plus(self, other: Work) -> Work:
         return Work._make(map(add, self, other))
 

@@ -41,6 +41,10 @@ class Forecast:
     def forget(self) -> None:
         self.known = self.barred = False
 
+    def needs_survey(self, work: Work) -> bool:
+        """Whether a survey could change the verdict on this work."""
+        return not self.known
+
     def survey(self) -> None:
         raise NotImplementedError
 
@@ -192,10 +196,13 @@ class Iteration(Forecast):
 
     _slowness, _pair = 1.0, 0.0  # a solve over one in a small world; the seconds for a pair
 
+    def needs_survey(self, work: Work) -> bool:
+        return not self.known and (work.asks or self._too_wide())
+
     def survey(self) -> None:
         """Answers a few pairs in an engine of its own, and counts the work."""
         tails, heads, weights, _ = self.engine.edge_columns()
-        self.barred = costs.spread(np.abs(weights)) > self._WIDEST_SPREAD
+        self.barred = self._too_wide()
         if self.barred or not len(tails):
             return
         eps = self.eps if self._LOCAL else None
@@ -248,6 +255,9 @@ class Iteration(Forecast):
             all_edges = min(self.engine.m * self._pair_seconds(), self.items * sampling)
             seconds += work.edge_sets * all_edges
         return seconds
+
+    def _too_wide(self) -> bool:
+        return costs.spread(np.abs(self.engine.edge_columns()[2])) > self._WIDEST_SPREAD
 
     def _solve(self, eps: float | None, *, warm: bool = False) -> float:
         return self._present_slowness() * costs.solve_seconds(self.items, eps, warm=warm)
