@@ -6,8 +6,6 @@
 namespace wyedelta {
 namespace {
 
-using Clock = std::chrono::steady_clock;
-
 constexpr std::int64_t kShortestTimedRun = 4;
 constexpr double kSizeOfOverhead = 256;  // An empty graph takes as long to build as so many edges.
 
@@ -46,7 +44,7 @@ void Engine::Driver::make_current() {
   }
   prices_[weights_only] = {processor_seconds() - start, size()};
   engine_.state_ = State::kCurrent;
-  deferring_ = false;  // Until a build succeeds, updates must be able to remove what it refuses.
+  deferring_ = false;
 }
 
 double Engine::Driver::price(const Run& run) const {
@@ -94,11 +92,8 @@ void Engine::Driver::finish() {
 }
 
 template <class Work>
-void Engine::Driver::all_or_nothing(Work&& work) {
-  if (!engine_.current() && !deferring_) make_current();
-  if (engine_.unasked_++ == 0) unasked_seconds_ = 0;
-  const bool timed = engine_.defers && !deferring_ && engine_.unasked_ > kShortestTimedRun;
-  const auto start = timed ? Clock::now() : Clock::time_point();
+void Engine::Driver::all_or_nothing(bool weights_only, Work&& work) {
+  if (!engine_.current() && !(deferring_ && weights_only)) make_current();
   const std::size_t mark = editor().mark();
   const EdgeId first_id = engine_.next_id;
   const State state = engine_.state_;
@@ -114,10 +109,8 @@ void Engine::Driver::all_or_nothing(Work&& work) {
     throw;
   }
   editor().commit();
-  if (!timed) return;
-  unasked_seconds_ += std::chrono::duration<double>(Clock::now() - start).count();
-  const double rent = std::max(price({.weights_only = false}), RentOrBuy::kLeastSeconds);
-  if (unasked_seconds_ > rent && engine_.break_even(false) == kByClock) {
+  engine_.unasked_ = weights_only ? engine_.unasked_ + 1 : 0;
+  if (engine_.defers && weights_only && double(engine_.unasked_) > engine_.break_even(true)) {
     deferring_ = true;
     fall_behind(true);
   }
@@ -134,7 +127,7 @@ EdgeId Engine::Driver::change(const Entry& entry, Hears&& hears) {
 
 EdgeId Engine::Driver::update(const Entry& entry) {
   EdgeId id = kNone;
-  all_or_nothing([&] {
+  all_or_nothing(entry.kind == Kind::kSetWeight, [&] {
     const std::int64_t updates = updates_in(engine_.graph_, entry);
     RentOrBuy rule = judge({.updates = updates, .growth = -updates, .weights_only = false});
     std::int64_t done = 0;
@@ -149,7 +142,7 @@ EdgeId Engine::Driver::update(const Entry& entry) {
 
 void Engine::Driver::set_weights(std::span<const double> weights,
                                  std::optional<std::span<const EdgeId>> ids) {
-  all_or_nothing([&] {
+  all_or_nothing(true, [&] {
     const Editor::Reweighting& record = editor().reweight(weights, ids);
     engine_.served.updates += std::int64_t(record.size);
     if (record.size == 0 || !engine_.current()) return;
@@ -262,7 +255,6 @@ void Engine::Driver::play(const Batch& batch, std::span<double> answers) {
       } else {
         answers[asked++] = engine_.answer_whole();
       }
-      engine_.unasked_ = 0;
       ++i;
     }
   } catch (Refusal& refusal) {
@@ -274,7 +266,7 @@ void Engine::Driver::play(const Batch& batch, std::span<double> answers) {
 
 std::vector<double> Engine::Driver::replay(const Batch& batch) {
   std::vector<double> answers;
-  all_or_nothing([&] {
+  all_or_nothing(false, [&] {
     std::size_t end;
     const Run run = run_at(batch, 0, end);
     // Listing all arcs anew is then less work than taking the rehearsal back and doing it again.
@@ -295,7 +287,7 @@ void Engine::Driver::undo_to(std::size_t mark) {
   const std::size_t entries = editor().mark() - mark;
   const bool reversible = rules.deletions && rules.increases && rules.decreases;
   if (!reversible && run.updates > 0) engine_.state_ = State::kStale;
-  deferring_ = false;  // A vertex that goes must be forgotten before another takes its index.
+  deferring_ = false;
   engine_.served.updates += run.updates;
   try {
     RentOrBuy rule = entries == 1 ? RentOrBuy::decided(false) : judge(run);

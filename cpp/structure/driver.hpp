@@ -40,12 +40,11 @@ class Engine::Driver {
   void play(const Batch& batch, std::span<double> answers);
   void finish();
   template <class Work>
-  void all_or_nothing(Work&& work);
+  void all_or_nothing(bool weights_only, Work&& work);
 
   Engine& engine_;
   std::array<Price, 2> prices_;  // for any updates, and for weights only
-  double unasked_seconds_ = 0;   // what the updates since the last question have cost
-  bool deferring_ = false;       // whether the algorithm may stay behind until a question comes
+  bool deferring_ = false;       // whether changes of weight may leave the algorithm behind
 };
 
 }  // namespace wyedelta

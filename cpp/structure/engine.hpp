@@ -120,8 +120,8 @@ class Engine {
   Rules rules;
   EdgeId next_id = 0;
   Served served;
-  // Whether updates go to the graph alone, once those since the last question have cost as much as
-  // catching up. What a build refuses is then refused at the next question. Needs kByClock.
+  // Whether calls that only set weights go to the graph alone, once more than break_even(true) have
+  // come in a row. Other updates never wait, so that one which does not fit is refused at once.
   bool defers = false;
 
  protected:
@@ -180,7 +180,7 @@ class Engine {
   std::unique_ptr<Driver> driver_;
   std::atomic<bool> busy_ = false;
   State state_ = State::kStale;
-  std::int64_t unasked_ = 0;  // calls that have updated since the last use
+  std::int64_t unasked_ = 0;  // calls in a row that have only set weights
 };
 
 }  // namespace wyedelta

@@ -169,3 +169,27 @@ def test_another_engine_takes_over_inside_a_what_if():
     assert list(oracle.graph().edges()) == list(graph.edges())
     assert oracle.query(0, 1) == pytest.approx(flow)
     assert oracle._engine.questions_served == 1
+
+
+@pytest.mark.parametrize("kind", ["Resistance", "LaplacianSolver", "SchurComplement"])
+def test_many_single_changes_of_weight_wait_for_a_question(kind):
+    subject, rng = SUBJECTS[f"{kind}-separator"], random.Random(7)
+    structure, twin = subject.start(subject.graph("dense", 12, 8))
+
+    def reweigh(twin):
+        for edge in rng.choices(list(twin.id_to_edge), k=300):
+            u, v, _ = twin.id_to_edge[edge]
+            structure.set_weight(u, v, weight := rng.choice([0, 0.5, 1, 2, 3]), edge=edge)
+            twin.update(("=", u, v, weight, wd.Edge(edge)))
+        assert not structure._engine.current
+
+    reweigh(twin)
+    subject.check(structure, twin, rng)
+    with structure.what_if():
+        reweigh(twin.copy())
+    subject.check(structure, twin, rng)
+    reweigh(twin)
+    subject.exercise(structure, twin, rng)
+    reweigh(twin)
+    structure.apply([subject.update(twin, rng)])
+    subject.check(structure, twin, rng)

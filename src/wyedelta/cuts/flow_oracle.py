@@ -204,7 +204,7 @@ class FlowOracle(PairStructure[_native.MaxFlowEngine | TreeEngine]):
         """
         sources, targets, amounts = _columns(demands)
         with self._explaining():
-            ends = (self._positions(self._indices(end)) for end in (sources, targets))
+            ends = self._positions(self._indices(sources)), self._positions(self._indices(targets))
             return self._tree("congestion").congestion(*ends, np.array(amounts, np.float64))
 
     def _bookmark(self) -> Callable[[], None]:

@@ -47,6 +47,7 @@ class Exact(ResistanceMethod):
         super().__init__(store, request)
         options = factor_options(request.graph, request.meaning)
         self.engine = self.factor = _native.SeparatorResistance(store, options, request.order)
+        self.engine.defers = True
 
     def query_from(self, s: int, targets: Indices) -> Reals:
         found = self.engine.query_from(s)

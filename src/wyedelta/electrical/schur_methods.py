@@ -33,6 +33,7 @@ class Exact(SchurMethod):
         super().__init__(store, request)
         options = factor_options(request.graph, request.meaning)
         self.engine = _native.SeparatorSchur(store, options, request.order, request.terminals)
+        self.engine.defers = True
         self.factor = self.engine
 
     def state(self) -> State:

@@ -19,6 +19,7 @@ class SolverMethod(Method):
     def __init__(self, store: _native.EdgeStore, request: Request) -> None:
         super().__init__(store, request)
         self.engine = self._make(store, request)
+        self.engine.defers = self.exact
         self.potentials = _native.Potentials(self.engine)
 
     def _make(self, store: _native.EdgeStore, request: Request) -> _native.Engine:

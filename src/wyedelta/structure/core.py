@@ -211,7 +211,7 @@ class Core(Generic[EngineType]):
             old = self._engine
             updates = old.updates_served
             engine = make_engine(old.copy_edges())
-            engine.rules, engine.defers = rules.native(), old.defers
+            engine.rules = rules.native()
             engine.prepare()
             if old.updates_served != updates:  # by a progress listener or a signal handler
                 raise _native.Refusal("busy", [])
