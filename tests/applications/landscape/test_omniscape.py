@@ -170,6 +170,10 @@ def test_bad_arguments_are_refused():
         ls.omniscape([[1, -2]], radius=1)
     with pytest.raises(wd.InputError, match="shape"):
         ls.omniscape([[1, 1]], [[1]], radius=1)
+    with pytest.raises(wd.InputTypeError, match="but a Landscape"):
+        ls.omniscape(ls.Landscape([[1, 1]]), radius=1)
+    with pytest.warns(UserWarning, match="No cell is a source"):
+        ls.omniscape([[2, 2]], radius=1, r_cutoff=1)
     with pytest.raises(wd.TooLargeError, match="smaller radius"):
         ls.omniscape(np.ones((3, 3)), radius=90_000, block_size=3)
 

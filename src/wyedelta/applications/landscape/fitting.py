@@ -188,7 +188,7 @@ class _Model:
         pairs, ends = point_pairs(self._focal, stage)
         if not len(pairs):
             return
-        solver = LaplacianSolver(circuit.graph(), order=circuit.order)
+        solver = LaplacianSolver(circuit.graph(), method="separator", order=circuit.order)
         parts = solver.components()[ends]
         pairs, ends = pairs[parts[:, 0] == parts[:, 1]], ends[parts[:, 0] == parts[:, 1]]
         sites = np.unique(ends)

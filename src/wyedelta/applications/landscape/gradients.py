@@ -67,7 +67,7 @@ def mean_squares(land: Landscape, focal: Focal) -> list[Reals]:
         circuit, (_, ends) = stage.circuit, point_pairs(focal, stage)
         if not len(ends):
             continue
-        resistance = Resistance(circuit.graph(), order=circuit.order)
+        resistance = Resistance(circuit.graph(), method="separator", order=circuit.order)
         ends = ends[np.isfinite(resistance.query_many(*ends.T))]
         count += len(ends)
         gradient, first = resistance.gradient(*ends.T), 0

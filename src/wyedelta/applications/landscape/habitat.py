@@ -21,6 +21,7 @@ from wyedelta.graph import (
     conductances,
     electrical_meaning,
 )
+from wyedelta.io import Raster
 
 
 class Difference(NamedTuple):
@@ -98,7 +99,7 @@ class Habitat(ABC):
 def as_array(values: Any, what: str) -> Reals:
     """An array, masked array or `Raster` as floats, with NaN for what is missing."""
     try:
-        plain = values.values if hasattr(values, "georeference") else values
+        plain = values.values if isinstance(values, Raster) else values
         if np.ma.isMaskedArray(plain):
             plain = np.ma.filled(plain.astype(np.float64), np.nan)
         return np.asarray(plain, np.float64)

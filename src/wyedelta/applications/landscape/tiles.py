@@ -104,7 +104,9 @@ def _paint_tile(task: tuple[Tile, Reals, Reals, Indices]) -> tuple[Indices, Real
     if at_rim.any():
         potentials[rim] = at_rim
         fixed = dict.fromkeys(rim.tolist(), 0.0)
-        solver = LaplacianSolver(circuit.graph(), fixed=fixed, order=circuit.order)
+        solver = LaplacianSolver(
+            circuit.graph(), method="separator", fixed=fixed, order=circuit.order
+        )
         potentials = solver.solve(circuit.inflow(potentials))
         potentials[rim] = at_rim
         del solver

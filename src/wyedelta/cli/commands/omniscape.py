@@ -50,5 +50,3 @@ def command(
         print_json({"windows": maps.windows, "files": files, "notes": job.notes})
     else:
         print(*files, sep="\n")
-    if not maps.windows:
-        note("note: No block has a source, so the maps are 0. Check source_threshold and r_cutoff.")

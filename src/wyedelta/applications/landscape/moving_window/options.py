@@ -133,6 +133,8 @@ def pose(
         strengths = np.where(strengths >= max(options["source_threshold"], 0), strengths, 0)
         if (most := strengths.max()) > _LARGEST_SOURCE:
             raise WeightError(f"A source has strength {most:g}. Give up to {_LARGEST_SOURCE:g}.")
+    if not strengths.any():
+        note("No cell is a source, so the maps are 0. Check source_threshold and r_cutoff.")
     comparisons, present, future = [], [], []
     for names in wanted_conditions(options):
         if missing := [name for name in names if options[name] is None]:

@@ -125,14 +125,16 @@ class _Uniform:
     def __init__(self, stencil: Stencil) -> None:
         circuit, self.stencil = stencil.circuit, stencil
         fixed = {stencil.ground: 0.0}
-        self._solver = LaplacianSolver(circuit.graph(), fixed=fixed, order=circuit.order)
+        self._solver = LaplacianSolver(
+            circuit.graph(), method="separator", fixed=fixed, order=circuit.order
+        )
         self._conductances, self._cuts, self._scale = circuit.conductances, [0, 0, 0, 0], 1
 
     def cut(self, cuts: list[int]) -> _Uniform:
         if cuts != self._cuts:
             circuit, rows, columns = self.stencil.circuit, self.stencil.rows, self.stencil.columns
             margins = np.column_stack([rows, columns, rows.max() - rows, columns.max() - columns])
-            inside = (margins >= cuts).all(axis=1)
+            inside = (margins - cuts).min(axis=1) >= 0
             # A factor of 2 alters no digit of a current, but with every weight new the solver
             # factors afresh. Updates would make the rounding depend on the thread's earlier tasks.
             self._scale = 3 - self._scale
