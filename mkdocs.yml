@@ -60,7 +60,8 @@ nav:
       - Your own sparsifier: guides/own-sparsifier.md
       - Hard instances: guides/hard-instances.md
   - Applications:
-      - Grid outages: guides/power.md
+      - Grid contingencies: guides/power.md
+      - Grid data: guides/power-data.md
       - Landscapes: guides/landscape.md
       - Omniscape: guides/omniscape.md
       - Rewiring: guides/rewiring.md

@@ -2,6 +2,7 @@
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/vector.h>
 
+#include "applications/power/corrections.hpp"
 #include "applications/power/relief.hpp"
 #include "bindings/factor.hpp"
 
@@ -10,7 +11,7 @@ namespace {
 
 using Ints = InArray<std::int32_t>;
 using Reals = InArray<double>;
-using Table = nb::ndarray<nb::numpy, const double, nb::ndim<2>, nb::device::cpu>;
+using Table = nb::ndarray<nb::numpy, nb::ro, nb::ndim<2>, nb::device::cpu>;
 using Written = nb::ndarray<nb::numpy, double, nb::c_contig, nb::device::cpu>;
 using SnapshotArrays = std::tuple<Table, Ints, Reals, Table>;
 using ContingencyArrays = std::tuple<Ints, Ints, Ints, Ints, bool>;
@@ -30,13 +31,17 @@ void on_factor(const Network& network, nb::handle solver,
 
 Series series_of(const Table& table) {
   require(table.shape(0) > 0 && table.shape(0) < kAny);
-  return {table.data(), std::int64_t(table.shape(0)), std::int64_t(table.shape(1)), table.stride(0),
-          table.stride(1)};
+  const bool single = table.dtype() == nb::dtype<float>();
+  require(single || table.dtype() == nb::dtype<double>());
+  return {
+      table.data(),    single,         std::int64_t(table.shape(0)), std::int64_t(table.shape(1)),
+      table.stride(0), table.stride(1)};
 }
 
 Snapshots snapshots_of(const Network& network, const SnapshotArrays& arrays) {
   const auto& [injections, column_to_bus, constants, outputs] = arrays;
   require(injections.shape(1) == column_to_bus.size() && int(outputs.shape(1)) == units(network));
+  require(outputs.dtype() == nb::dtype<double>());
   return {series_of(injections), series_of(outputs), below(column_to_bus, buses(network)),
           sized(constants, buses(network))};
 }
@@ -71,16 +76,36 @@ void construct(Network* self, Ints vertices, Ints slacks, Ints references, InArr
 }
 
 // Also the number of the factor's components.
-auto flows(const Network& self, nb::handle solver, Reals injections,
-           const std::vector<Slot>& opened) {
-  for (const Slot edge : opened) require(edge >= 0 && edge < self.m());
+auto flows(const Network& self, nb::handle solver, Reals injections) {
   std::vector<double> found;
   std::size_t components = 0;
   on_factor(self, solver, [&](const FactorView& factor) {
-    found = dc_flows(factor, self, as_span(injections), opened);
+    found = dc_flows(factor, self, as_span(injections), {});
     components = factor.components().sizes.size();
   });
   return std::tuple(as_array(std::move(found)), components);
+}
+
+// None unless the factor has that many components.
+auto corrections(const Network& self, nb::handle solver, Reals injections, Ints opened,
+                 std::size_t components) {
+  std::optional<Corrections> made;
+  on_factor(self, solver, [&](const FactorView& factor) {
+    if (factor.components().sizes.size() != components) return;
+    made.emplace(factor, self, as_span(injections), below(opened, self.m()));
+  });
+  return made;
+}
+
+std::optional<OutArray<double>> corrected(Corrections& self, const Network& network,
+                                          nb::handle solver, const std::vector<Slot>& switched) {
+  require(self.lines() == network.lines.size());
+  for (const Slot edge : switched) require(edge >= 0 && edge < network.m());
+  std::optional<std::vector<double>> found;
+  on_factor(network, solver,
+            [&](const FactorView& factor) { found = self.flows(factor, network, switched); });
+  if (!found) return {};
+  return as_array(std::move(*found));
 }
 
 // The first rank, the last and whether it is dead, for each severed run. None if in doubt.
@@ -169,11 +194,13 @@ auto rivals(const Network& self, nb::handle solver, Reals ratings, Reals signal_
 }
 
 const Bindings bindings([](nb::module_& m) {
+  nb::class_<Corrections>(m, "PowerCorrections").def("flows", corrected);
   nb::class_<Network>(m, "PowerNetwork")
       .def("__init__", construct)
       .def("rank_to_bus",
            [](const Network& self) { return as_array(std::vector(self.islands.rank_to_vertex)); })
       .def("flows", flows)
+      .def("corrections", corrections)
       .def("flows_after", after)
       .def("factors", factors)
       .def("ranges", ranges)

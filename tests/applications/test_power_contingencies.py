@@ -202,7 +202,13 @@ def test_snapshots_from_frames_and_files(tmp_path):
     frame.rename(columns=str).to_parquet(tmp_path / "year.parquet")
     (tmp_path / "typed.csv").write_text("My year\n\n" + frame.to_csv(sep=";", decimal=","))
     files = [tmp_path / name for name in ("plain.csv", "year.parquet", "typed.csv")]
-    for source in (frame, frame.reset_index(), frame.astype("Float64"), *files):
+    for source in (
+        frame,
+        frame.reset_index(),
+        frame.astype("Float64"),
+        frame.astype("float32"),
+        *files,
+    ):
         found = grid.assess([4, [], (1, 2)], injections=source)
         table = found.to_pandas()
         assert table.index.tolist() == [4, (), (1, 2)]
@@ -255,6 +261,11 @@ def test_injections_that_changed_since_are_noticed():
     injections *= 2
     with pytest.raises(wd.InputError, match="has changed since"):
         found.violations()
+
+
+def test_contingencies_from_a_dict():
+    found = Grid(chain()).assess({"far end": 4, "both": [3, 4]})
+    assert (found.contingencies, found.lost_load_mw.tolist()) == (["far end", "both"], [10, 20])
 
 
 def test_no_contingencies():

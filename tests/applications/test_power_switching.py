@@ -15,7 +15,7 @@ from tests.applications.grids import (
     random_snapshots,
     varied_case,
 )
-from wyedelta.applications.power import Grid, relief
+from wyedelta.applications.power import Grid, follower, relief
 from wyedelta.verify.power import dc_flows, flows_after
 
 SQUARE = [(1, 2, 0.1, 50), (2, 3, 0.1, 50), (3, 4, 0.1, 50), (4, 1, 0.1, 50), (1, 3, 0.1, 50)]
@@ -35,7 +35,8 @@ def split(case, bus, rows, generators, load):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_switching_equals_a_fresh_flow_after_each_step(seed):
+def test_switching_equals_a_fresh_flow_after_each_step(seed, monkeypatch):
+    monkeypatch.setattr(follower, "_MOST_CORRECTED", 24 if seed % 2 else 2)
     case, rng = varied_case(seed, n=16, chords=14), np.random.default_rng(seed)
     study, m, opened = Grid(case).study(), len(case["branch"]), set()
     closable = np.flatnonzero(case["branch"][:, 10]) + 1
@@ -72,6 +73,21 @@ def test_switching_equals_a_fresh_flow_after_each_step(seed):
                 assert found.violations().flow_mw == mw(grid.assess(limit=0.5).violations().flow_mw)
     assert pickle.loads(pickle.dumps(study)).flows_mw == mw(check())
     assert study.open_branches == tuple(sorted(opened))
+
+
+@pytest.mark.parametrize("seed", [0, 2])
+def test_many_switchings_that_leave_the_grid_whole(seed):
+    case, rng = varied_case(seed, n=60, chords=200), np.random.default_rng(seed)
+    grid = Grid(case)
+    study, opened = grid.study(), []
+    for row in rng.permutation(grid.screen().outage)[:90]:
+        if not grid.flows_after([*opened, row]).cut_off_buses:
+            study.open(row)
+            opened.append(row)
+        if len(opened) > 28:
+            study.close(opened.pop(rng.integers(28)))
+        assert study.flows_mw == mw(grid.flows_after(opened).flows_mw)
+    assert study.flows_mw == mw(dc_flows(case, opened))
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -26,11 +26,15 @@ struct Meter {
   Range loading;
 };
 
-// Rows are snapshots. Strides count doubles.
+// Rows are snapshots. Strides count numbers.
 struct Series {
-  const double* data;
+  const void* data;
+  bool single;  // whether they are floats, which only injections may be
   std::int64_t rows, columns, row_stride, column_stride;
 };
+
+// Where each column lies in one piece, one block would read a single cache line of it.
+inline constexpr int kWideLoad = 8;
 
 // Where a column of injections enters, and where its balance leaves.
 struct Inlet {
@@ -80,10 +84,10 @@ struct Patrol {
 };
 
 struct Kernels {
-  // Sets a block to `constants` plus the snapshots from `first` on. Spare lanes repeat the last.
-  // Returns the sum of the sizes of all that it read.
+  // Sets up to kWideLoad blocks to `constants` plus the snapshots from `first` on. Spare lanes
+  // repeat the last. Returns the sum of the sizes of all that it read.
   double (*load)(const Series& injections, const Inlet* inlets, std::int64_t first,
-                 const double* constants, int positions, double* block);
+                 const double* constants, int positions, double* const* blocks, int count);
   // Takes from `currents` what the angles drive through the lines, without the forced flows.
   void (*drain)(const Line* lines, int count, const double* angles, double* currents);
   // Widens each line's extremes to its flows. Angles are `block` plus, if given, `correction`.
@@ -103,6 +107,7 @@ struct Kernels {
   // rows[side][k] is the flow on line k, without its forced flow.
   void (*write_rows)(const Line* lines, int count, const double* block, double* const* rows,
                      int sides);
+  void (*add_multiple)(double factor, const double* values, int count, double* sums);
 };
 
 const Kernels& kernels();

@@ -7,7 +7,7 @@ namespace {
 
 using namespace power;
 
-constexpr int kColumnsAhead = 64;
+constexpr int kColumnsAhead = 64, kPiecesAhead = 4;
 
 WYEDELTA_INLINE Pack at(const double* block, std::int64_t position) {
   return load(block + position * kSides);
@@ -27,45 +27,95 @@ WYEDELTA_INLINE Pack flow(const Line& line, const double* block, const double* c
 }
 
 // Eight rows of a series.
+template <class Number>
 struct Rows {
-  const double* starts[kSides];
+  const Number* starts[kSides];
 
   WYEDELTA_INLINE Rows(const Series& series, std::int64_t first) {
     for (int side = 0; side < kSides; ++side) {
       const std::int64_t row = first + side < series.rows ? first + side : series.rows - 1;
-      starts[side] = series.data + row * series.row_stride;
+      starts[side] = static_cast<const Number*>(series.data) + row * series.row_stride;
     }
   }
   WYEDELTA_INLINE Pack operator[](std::int64_t offset) const {
     return each([&](int i) {
-      Vector part{};
-      WYEDELTA_UNROLL for (int j = 0; j < kLanes; ++j) part[j] = starts[i * kLanes + j][offset];
-      return part;
+      const auto at = [&](int j) -> double { return starts[i * kLanes + j][offset]; };
+#if WYEDELTA_LANES == 2
+      return Vector{at(0), at(1)};
+#elif WYEDELTA_LANES == 4
+      return Vector{at(0), at(1), at(2), at(3)};
+#else
+      return Vector{at(0), at(1), at(2), at(3), at(4), at(5), at(6), at(7)};
+#endif
     });
   }
 };
 
-double load_snapshots(const Series& injections, const Inlet* inlets, std::int64_t first,
-                      const double* constants, int positions, double* block) {
-  for (int p = 0; p < positions; ++p) store(block + std::int64_t(p) * kSides, splat(constants[p]));
-  const Rows rows(injections, first);
-  const std::int64_t columns = injections.columns, stride = injections.column_stride;
+// read(column, b) gives the column's values for block b, and look_ahead(column) prefetches.
+template <int kBlocks, class Read, class LookAhead>
+WYEDELTA_INLINE double enter(std::int64_t columns, const Inlet* inlets, double* const* blocks,
+                             Read read, LookAhead look_ahead) {
   Pack size = splat(0);
   for (std::int64_t column = 0; column < columns;) {
     const std::int32_t slack = inlets[column].slack;
-    Pack balance = splat(0);
+    Pack balances[kBlocks];
+    for (Pack& balance : balances) balance = splat(0);
     for (; column < columns && inlets[column].slack == slack; ++column) {
-      if (column + kColumnsAhead < columns) {
-        __builtin_prefetch(rows.starts[column % kSides] + (column + kColumnsAhead) * stride);
+      if (column + kColumnsAhead < columns) look_ahead(column);
+      WYEDELTA_UNROLL for (int b = 0; b < kBlocks; ++b) {
+        const Pack value = read(column, b);
+        add(blocks[b], inlets[column].position, value);
+        balances[b] = balances[b] - value;
+        size = size + magnitude(value);
       }
-      const Pack value = rows[column * stride];
-      add(block, inlets[column].position, value);
-      balance = balance - value;
-      size = size + magnitude(value);
     }
-    add(block, slack, balance);
+    for (int b = 0; b < kBlocks; ++b) add(blocks[b], slack, balances[b]);
   }
   return sum(size);
+}
+
+template <class Number>
+double load_blocks(const Series& injections, const Inlet* inlets, std::int64_t first,
+                   double* const* blocks, int count) {
+  const std::int64_t stride = injections.column_stride;
+  if (count == kWideLoad && injections.row_stride == 1 &&
+      first + count * kSides <= injections.rows) {
+    const Number* start = static_cast<const Number*>(injections.data) + first;
+    const auto read = [&](std::int64_t column, int b) {
+      double values[kSides];
+      WYEDELTA_UNROLL for (int s = 0; s < kSides; ++s) values[s] =
+          start[column * stride + b * kSides + s];
+      return load(values);
+    };
+    return enter<kWideLoad>(injections.columns, inlets, blocks, read, [&](std::int64_t column) {
+      WYEDELTA_UNROLL for (int b = 0; b < kWideLoad; ++b) {
+        __builtin_prefetch(start + (column + kPiecesAhead) * stride + b * kSides + kSides - 1);
+        __builtin_prefetch(
+            blocks[b] + std::int64_t(inlets[column + kPiecesAhead].position) * kSides, 1);
+      }
+      __builtin_prefetch(start + (column + kPiecesAhead) * stride);
+    });
+  }
+  double size = 0;
+  for (int b = 0; b < count; ++b) {
+    const Rows<Number> rows(injections, first + b * kSides);
+    size += enter<1>(
+        injections.columns, inlets, blocks + b,
+        [&](std::int64_t column, int) { return rows[column * stride]; },
+        [&](std::int64_t column) {
+          __builtin_prefetch(rows.starts[column % kSides] + (column + kColumnsAhead) * stride);
+        });
+  }
+  return size;
+}
+
+double load_snapshots(const Series& injections, const Inlet* inlets, std::int64_t first,
+                      const double* constants, int positions, double* const* blocks, int count) {
+  for (int b = 0; b < count; ++b) {
+    for (std::int64_t p = 0; p < positions; ++p) store(blocks[b] + p * kSides, splat(constants[p]));
+  }
+  return (injections.single ? load_blocks<float> : load_blocks<double>)(injections, inlets, first,
+                                                                        blocks, count);
 }
 
 void drain(const Line* lines, int count, const double* angles, double* currents) {
@@ -147,7 +197,7 @@ WYEDELTA_INLINE void record(const Patrol& patrol, const Threat& threat, Pack loa
 
 void patrol_block(const Patrol& patrol, const double* block, const double* correction,
                   std::int32_t first, int count) {
-  const Rows outputs(patrol.outputs, first);
+  const Rows<double> outputs(patrol.outputs, first);
   for (const Watch* watch = patrol.watches; watch < patrol.watches + patrol.watch_count; ++watch) {
     const Pack base = flow(watch->loading, block, correction);
     const double peak = largest(magnitude(base));
@@ -184,9 +234,14 @@ void write_rows(const Line* lines, int count, const double* block, double* const
   }
 }
 
+void add_multiple(double factor, const double* __restrict values, int count,
+                  double* __restrict sums) {
+  for (int k = 0; k < count; ++k) sums[k] += factor * values[k];
+}
+
 }  // namespace
 
-extern const power::Kernels power_kernels{load_snapshots, drain,        widen,     suspects,
-                                          raise_effects,  patrol_block, write_rows};
+extern const power::Kernels power_kernels{load_snapshots, drain,        widen,      suspects,
+                                          raise_effects,  patrol_block, write_rows, add_multiple};
 
 }  // namespace wyedelta::WYEDELTA_LANES_NAMESPACE

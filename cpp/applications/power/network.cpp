@@ -73,21 +73,20 @@ std::vector<double> dc_flows(const FactorView& factor, const Network& network,
   const std::vector<Line>& lines = network.lines;
   std::vector<double> flows(lines.size()), currents;
   for (std::size_t k = 0; k < lines.size(); ++k) flows[k] = lines[k].forced;
-  for (const Slot edge : opened) flows[edge] = 0;
   // A second round restores what tiny reactances lose to large angles.
   for (int round = 0; round <= network.stiff; ++round) {
     currents.assign(injections.begin(), injections.end());
     currents.resize(factor.graph().n());
+    std::vector<double> carried = flows;
+    for (const Slot edge : opened) carried[edge] = 0;
     for (std::size_t k = 0; k < lines.size(); ++k) {
-      if (flows[k] == 0) continue;
-      currents[lines[k].tail] -= flows[k];
-      currents[lines[k].head] += flows[k];
+      currents[lines[k].tail] -= carried[k];
+      currents[lines[k].head] += carried[k];
     }
     const std::vector<double> angles = factor.potentials(currents);
     for (std::size_t k = 0; k < lines.size(); ++k) {
       flows[k] += lines[k].susceptance * (angles[lines[k].tail] - angles[lines[k].head]);
     }
-    for (const Slot edge : opened) flows[edge] = 0;
   }
   return flows;
 }

@@ -48,7 +48,7 @@ struct Network {
 };
 
 // The flow on each line, given the injection at each vertex, of which slacks hold the balance. The
-// factor must lack the opened edges.
+// factor must lack the opened edges. They get what the angles would drive through them.
 std::vector<double> dc_flows(const FactorView& factor, const Network& network,
                              std::span<const double> injections, std::span<const Slot> opened);
 

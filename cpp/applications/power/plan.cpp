@@ -11,7 +11,6 @@ namespace {
 
 constexpr double kMostGrowth = 1e6;        // of errors, in the system for the transfers
 constexpr double kWorkWorthThreads = 1e6;  // factor entries times blocks
-constexpr int kMostSingleSolves = 2;
 
 // The parts that a contingency leaves of the islands that it touches, and the rule for islands.
 class Parts {
@@ -144,9 +143,10 @@ class Parts {
   std::vector<Part> parts_;
 };
 
-// Gauss-Jordan elimination with partial pivoting. A singular matrix leaves values that are not
-// finite.
-std::vector<double> inverted(std::vector<double> matrix, int size) {
+}  // namespace
+
+// Gauss-Jordan elimination with partial pivoting.
+std::optional<std::vector<double>> safe_inverse(std::vector<double> matrix, int size) {
   std::vector<double> inverse(matrix.size());
   for (int i = 0; i < size; ++i) inverse[i * size + i] = 1;
   for (int column = 0; column < size; ++column) {
@@ -169,10 +169,10 @@ std::vector<double> inverted(std::vector<double> matrix, int size) {
       }
     }
   }
+  if (std::ranges::any_of(inverse, [](double x) { return !(std::abs(x) <= kMostGrowth); }))
+    return {};
   return inverse;
 }
-
-}  // namespace
 
 void Pattern::inject(const FactorView& factor, const Network& network, double amount,
                      FactorView::Block& block, int side) const {
@@ -228,9 +228,10 @@ void Plan::couple(const std::function<double(Slot, int)>& carried) {
     for (int r = 0; r < size; ++r)
       system[k * size + r] = (k == r) - carried(signals[patterns[k].signal], r);
   }
-  inverse = inverted(std::move(system), size);
-  doubtful = std::ranges::any_of(inverse, [](double x) { return !(std::abs(x) <= kMostGrowth); });
+  auto found = safe_inverse(std::move(system), size);
+  doubtful = !found;
   if (doubtful) return;
+  inverse = std::move(*found);
   mix.assign(std::size_t(rank()) * width, 0);
   for (int r = size; r < rank(); ++r) mix[std::size_t(r) * width + patterns[r].signal] = 1;
   for (int k = 0; k < size; ++k) {
@@ -324,7 +325,7 @@ Plan flows_after(const FactorView& factor, const Network& network, const Conting
   };
   // In one snapshot the amounts of all other patterns are known, so they share the last side.
   const int size = plan.transfers, sides = size + (plan.rank() > size);
-  const int width = sides > kMostSingleSolves ? kSides : 1;
+  const int width = sides > 1 ? kSides : 1;
   std::vector<FactorView::Block> blocks;
   for (int side = 0; side < sides; side += width) blocks.emplace_back(factor, width).clear();
   for (int r = 0; r < plan.rank(); ++r) {

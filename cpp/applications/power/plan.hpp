@@ -53,6 +53,9 @@ struct Severed {
   bool dead;
 };
 
+// Of a small square matrix whose entries are about 1. Nothing if it would magnify errors much.
+std::optional<std::vector<double>> safe_inverse(std::vector<double> matrix, int size);
+
 struct Plan {
   Plan() = default;
   Plan(const Network& network, const Contingency& contingency, bool distributed);

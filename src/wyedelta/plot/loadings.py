@@ -47,7 +47,7 @@ def contingencies(found: Any, *, top: int = 6, path: PathLike | None = None) -> 
         style = {"color": colour, "marker": marker, "markersize": 3}
         left.plot(starts, np.maximum.reduceat(values, starts), linewidth=1, **style)
         name = literal(found.contingencies[k], 30)
-        label = f" {name}: {found.overloaded_snapshots[k]:,} over"  # matplotlib hides a leading _
+        label = f"without {name}: {found.overloaded_snapshots[k]:,} over the limit"
         right.plot(np.arange(1, count + 1), np.sort(values)[::-1], label=label, **style)
     span = (
         f"the peak of each {starts[1]:,} snapshots" if len(starts) < count else "in each snapshot"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -92,6 +92,8 @@ def single_outages(rows: Indices) -> ContingencyList:
 
 def read_contingencies(names: Names, given: Any) -> tuple[ContingencyList, list[Any], list[Any]]:
     """The list, what the user calls each contingency, and all branches as they were named."""
+    if isinstance(given, Mapping):
+        given = [Contingency(name, branches) for name, branches in given.items()]
     rows, units, labels = [], [], []
     named: list[Any] = []
     for place, item in enumerate(as_list(given), 1):

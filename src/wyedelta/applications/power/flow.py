@@ -68,9 +68,7 @@ class PowerFlow:
         with explaining_signs():
             self.solver = _solver_for(model) if solver is None else solver
             self.flows: Reals
-            self.flows, self.components = self.network.flows(
-                self.solver, model.circuit.injections, []
-            )
+            self.flows, self.components = self.network.flows(self.solver, model.circuit.injections)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return flow_of, (replace(self.model.tables, case=None),)

@@ -155,7 +155,8 @@ class Grid:
 
         Args:
             contingencies: A list, each item a branch, a list of branches or a `Contingency`. The
-                empty list `[]` as an item is the base case. By default, each branch in service.
+                empty list `[]` as an item is the base case. A dict maps names to branches. By
+                default, each branch in service.
             injections: Net MW, snapshots × `buses`. An array, a DataFrame or the path of a CSV or
                 Parquet file with buses for columns, or a PyPSA network for all its snapshots. The
                 references take up what does not balance. By default, the case.

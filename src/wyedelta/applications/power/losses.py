@@ -11,7 +11,7 @@ from wyedelta.applications.power.model import Model
 from wyedelta.applications.power.sweep import Dead, Question
 from wyedelta.graph import Reals
 
-_NUMBERS_AT_A_TIME = 1 << 20
+_NUMBERS_AT_A_TIME = 1 << 16
 
 
 def losses(model: Model, question: Question, dead: list[Dead]) -> tuple[Reals, Reals]:
@@ -19,7 +19,7 @@ def losses(model: Model, question: Question, dead: list[Dead]) -> tuple[Reals, R
     snapshots, count, n = question.snapshots, question.contingencies.size, len(model.loads)
     buses, places, firsts, lasts = _compacted(dead)
     signs = np.repeat([1.0, -1.0], len(places)), (np.tile(places, 2), np.append(lasts, firsts))
-    runs = csr_array(signs, shape=(count, len(buses) + 1))
+    runs = csr_array(signs, shape=(count, len(buses) + 1))[:, 1:]
     generators = np.arange(len(model.outputs)) < len(model.tables.gen)
     from_columns = _incidence(snapshots.column_to_bus, 1.0, n)[buses]
     from_generators = _incidence(model.unit_to_bus, generators, n)[buses]
@@ -28,19 +28,25 @@ def losses(model: Model, question: Question, dead: list[Dead]) -> tuple[Reals, R
     used = np.unique(from_columns.indices)
     from_columns = from_columns[:, used]
 
-    most = np.full((2, count), -np.inf)
-    step = max(1, _NUMBERS_AT_A_TIME // max(count, len(buses), len(generators), 1))
-    for first in range(0, len(snapshots.injections), step):
+    losing = np.flatnonzero(np.diff(runs.indptr) + np.diff(tripped.indptr))
+    runs, tripped = runs[losing], tripped[losing]
+    known = snapshots.dispatched or not len(snapshots.column_to_bus)
+
+    most = np.full((2, len(losing)), -np.inf)
+    step = max(8, _NUMBERS_AT_A_TIME // max(len(losing), len(buses), 1))
+    for first in range(0, len(snapshots.injections) if len(losing) else 0, step):
         some = snapshots.between(first, first + step)
         outputs = some.outputs.T
-        net = from_columns @ some.injections[:, used].T + some.constants[buses, None]
-        net -= from_links @ outputs
-        known = snapshots.dispatched or not len(snapshots.column_to_bus)
+        net = from_columns @ some.injections.T[used]
+        net += some.constants[buses, None] - from_links @ outputs
         generation = from_generators @ outputs if known else net.clip(min=0)
-        for k, by_bus in enumerate((generation - net, generation)):
-            lost = runs @ np.pad(by_bus, ((1, 0), (0, 0))).cumsum(axis=0)
-            np.maximum(most[k], (lost + k * (tripped @ outputs)).max(axis=1), out=most[k])
-    return most[0].round(9), most[1].round(9)
+        load = runs @ np.cumsum(generation - net, axis=0)
+        np.maximum(most[0], load.max(axis=1), out=most[0])
+        generated = runs @ np.cumsum(generation, axis=0) + tripped @ outputs
+        np.maximum(most[1], generated.max(axis=1), out=most[1])
+    found = np.zeros((2, count))
+    found[:, losing] = most.round(9)
+    return found[0], found[1]
 
 
 def _incidence(item_to_bus: np.ndarray, weights: Any, n: int) -> Any:
@@ -70,7 +76,6 @@ def _tripped_while_live(model: Model, question: Question, buses: np.ndarray, run
     at, owners = model.unit_to_bus[units.items], units.owners()
     counted = (units.items < len(model.tables.gen)) & model.supplied[at]
     for k in np.flatnonzero(np.diff(runs.indptr)[owners]).tolist():
-        below = np.append(0, np.cumsum(buses == at[k]))
-        counted[k] &= not (runs[[owners[k]]] @ below).any()
+        counted[k] &= not (runs[[owners[k]]] @ np.cumsum(buses == at[k])).any()
     shape = question.contingencies.size, len(model.outputs)
     return csr_array((counted.astype(float), (owners, units.items)), shape=shape)

@@ -88,7 +88,7 @@ def _outputs(model: Model, names: Names, dispatch: Any, others: Reals, injection
     frame = _frame("dispatch", dispatch, names.find_generators)
     width = generators if frame.columns is None else len(frame.columns)
     _check_shape("dispatch", frame.values, count, width, "generator")
-    if not (np.abs(frame.values) < 1e100).all():
+    if not _sound(frame.values).all():
         raise _first_bad("dispatch", frame, "generator")
     if frame.labels is not None and injections.labels is not None:
         own, theirs = np.asarray(frame.labels), np.asarray(injections.labels)
@@ -130,7 +130,9 @@ def _frame(what: str, given: Any, find: _Finder) -> _Frame:
         values = given.to_numpy(float, na_value=np.nan) if columns and _nullable(given) else given
         if np.iscomplexobj(values):
             raise TypeError("complex numbers are no MW")
-        values = np.require(np.asarray(values, float), requirements="A")
+        values = np.asarray(values)
+        single = what == "injections" and values.dtype == np.float32  # The kernels read both.
+        values = np.require(values, np.float32 if single else float, "A")
     except (TypeError, ValueError) as error:
         raise InputError(f"{what} must be a table of numbers: {error}.") from None
     return _Frame(values[None] if values.ndim == 1 else values, labels, columns)
@@ -191,9 +193,13 @@ def _targets(what: str, columns: Sequence[Any], find: _Finder, kind: str) -> Ind
     return targets
 
 
+def _sound(values: Reals) -> np.ndarray:
+    return np.abs(values, dtype=float) < 1e100
+
+
 def _first_bad(what: str, frame: _Frame, kind: str) -> InputError:
-    row = next(k for k, values in enumerate(frame.values) if not (np.abs(values) < 1e100).all())
-    column = int((np.abs(frame.values[row]) < 1e100).argmin())
+    row = next(k for k, values in enumerate(frame.values) if not _sound(values).all())
+    column = int(_sound(frame.values[row]).argmin())
     name = column + 1 if frame.columns is None else frame.columns[column]
     return InputError(
         f"{what} is {frame.values[row, column]} at {kind} {name!r} in snapshot "

@@ -23,15 +23,16 @@ from wyedelta.io import matpower as mp
 from wyedelta.support import Progress, takes_progress
 from wyedelta.support.locks import new_lock
 
-_MOST_CORRECTED = 2  # open branches; so few are cheaper as a correction of the grid's own flows
+_FEW = 2  # open branches, for which the grid's own `flows_after` is the fastest, islands and all
 
 
 class Study:
     """A grid whose branches open and close, and whose buses split. `Grid.study` makes one.
 
-    The next question after a change updates the factor along a few root paths, and never factors
-    again. Parts that fall off follow the rule of `Grid.flows_after`, with the references as the
-    slack, and come back when they are joined again. Calls from several threads take turns.
+    A switched branch costs one solve at the next reading of the flows. Every two dozen of them, and
+    after a split or for an assessment, the factor is updated along a few root paths; it is never
+    made anew for a change. Parts that fall off follow the rule of `Grid.flows_after`, with the
+    references as the slack, and come back when joined again. Calls from several threads take turns.
 
     >>> import wyedelta as wd
     >>> study = wd.power.Grid("examples/valley.m").study()
@@ -102,7 +103,7 @@ class Study:
         with self._lock:
             setting = self._setting
             statuses = setting.statuses
-            few = len(statuses) <= _MOST_CORRECTED and not any(statuses.values())
+            few = len(statuses) <= _FEW and not any(statuses.values())
             if few and not setting.splits:
                 return self._base.after(list(statuses))[0]
             with self._following() as follower:
