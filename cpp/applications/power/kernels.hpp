@@ -33,9 +33,6 @@ struct Series {
   std::int64_t rows, columns, row_stride, column_stride;
 };
 
-// Where each column lies in one piece, one block would read a single cache line of it.
-inline constexpr int kWideLoad = 8;
-
 // Where a column of injections enters, and where its balance leaves.
 struct Inlet {
   std::int32_t position, slack;
@@ -84,10 +81,10 @@ struct Patrol {
 };
 
 struct Kernels {
-  // Sets up to kWideLoad blocks to `constants` plus the snapshots from `first` on. Spare lanes
-  // repeat the last. Returns the sum of the sizes of all that it read.
+  // Sets a block to `constants` plus the snapshots from `first` on. Spare lanes repeat the last.
+  // Returns the sum of the sizes of all that it read.
   double (*load)(const Series& injections, const Inlet* inlets, std::int64_t first,
-                 const double* constants, int positions, double* const* blocks, int count);
+                 const double* constants, int positions, double* block);
   // Takes from `currents` what the angles drive through the lines, without the forced flows.
   void (*drain)(const Line* lines, int count, const double* angles, double* currents);
   // Widens each line's extremes to its flows. Angles are `block` plus, if given, `correction`.

@@ -7,7 +7,7 @@ namespace {
 
 using namespace power;
 
-constexpr int kColumnsAhead = 64, kPiecesAhead = 4;
+constexpr int kColumnsAhead = 64;
 
 WYEDELTA_INLINE Pack at(const double* block, std::int64_t position) {
   return load(block + position * kSides);
@@ -51,71 +51,34 @@ struct Rows {
   }
 };
 
-// read(column, b) gives the column's values for block b, and look_ahead(column) prefetches.
-template <int kBlocks, class Read, class LookAhead>
-WYEDELTA_INLINE double enter(std::int64_t columns, const Inlet* inlets, double* const* blocks,
-                             Read read, LookAhead look_ahead) {
+template <class Number>
+double load_rows(const Series& injections, const Inlet* inlets, std::int64_t first,
+                 const double* constants, int positions, double* block) {
+  for (int p = 0; p < positions; ++p) store(block + std::int64_t(p) * kSides, splat(constants[p]));
+  const Rows<Number> rows(injections, first);
+  const std::int64_t columns = injections.columns, stride = injections.column_stride;
   Pack size = splat(0);
   for (std::int64_t column = 0; column < columns;) {
     const std::int32_t slack = inlets[column].slack;
-    Pack balances[kBlocks];
-    for (Pack& balance : balances) balance = splat(0);
+    Pack balance = splat(0);
     for (; column < columns && inlets[column].slack == slack; ++column) {
-      if (column + kColumnsAhead < columns) look_ahead(column);
-      WYEDELTA_UNROLL for (int b = 0; b < kBlocks; ++b) {
-        const Pack value = read(column, b);
-        add(blocks[b], inlets[column].position, value);
-        balances[b] = balances[b] - value;
-        size = size + magnitude(value);
+      if (column + kColumnsAhead < columns) {
+        __builtin_prefetch(rows.starts[column % kSides] + (column + kColumnsAhead) * stride);
       }
+      const Pack value = rows[column * stride];
+      add(block, inlets[column].position, value);
+      balance = balance - value;
+      size = size + magnitude(value);
     }
-    for (int b = 0; b < kBlocks; ++b) add(blocks[b], slack, balances[b]);
+    add(block, slack, balance);
   }
   return sum(size);
 }
 
-template <class Number>
-double load_blocks(const Series& injections, const Inlet* inlets, std::int64_t first,
-                   double* const* blocks, int count) {
-  const std::int64_t stride = injections.column_stride;
-  if (count == kWideLoad && injections.row_stride == 1 &&
-      first + count * kSides <= injections.rows) {
-    const Number* start = static_cast<const Number*>(injections.data) + first;
-    const auto read = [&](std::int64_t column, int b) {
-      double values[kSides];
-      WYEDELTA_UNROLL for (int s = 0; s < kSides; ++s) values[s] =
-          start[column * stride + b * kSides + s];
-      return load(values);
-    };
-    return enter<kWideLoad>(injections.columns, inlets, blocks, read, [&](std::int64_t column) {
-      WYEDELTA_UNROLL for (int b = 0; b < kWideLoad; ++b) {
-        __builtin_prefetch(start + (column + kPiecesAhead) * stride + b * kSides + kSides - 1);
-        __builtin_prefetch(
-            blocks[b] + std::int64_t(inlets[column + kPiecesAhead].position) * kSides, 1);
-      }
-      __builtin_prefetch(start + (column + kPiecesAhead) * stride);
-    });
-  }
-  double size = 0;
-  for (int b = 0; b < count; ++b) {
-    const Rows<Number> rows(injections, first + b * kSides);
-    size += enter<1>(
-        injections.columns, inlets, blocks + b,
-        [&](std::int64_t column, int) { return rows[column * stride]; },
-        [&](std::int64_t column) {
-          __builtin_prefetch(rows.starts[column % kSides] + (column + kColumnsAhead) * stride);
-        });
-  }
-  return size;
-}
-
 double load_snapshots(const Series& injections, const Inlet* inlets, std::int64_t first,
-                      const double* constants, int positions, double* const* blocks, int count) {
-  for (int b = 0; b < count; ++b) {
-    for (std::int64_t p = 0; p < positions; ++p) store(blocks[b] + p * kSides, splat(constants[p]));
-  }
-  return (injections.single ? load_blocks<float> : load_blocks<double>)(injections, inlets, first,
-                                                                        blocks, count);
+                      const double* constants, int positions, double* block) {
+  const auto load_all = injections.single ? load_rows<float> : load_rows<double>;
+  return load_all(injections, inlets, first, constants, positions, block);
 }
 
 void drain(const Line* lines, int count, const double* angles, double* currents) {

@@ -36,34 +36,27 @@ bool for_snapshots(const FactorView& factor, const Network& network, std::span<c
     constants[line.tail] -= line.forced;
     constants[line.head] += line.forced;
   }
+  std::vector<FactorView::Block> blocks;
+  for (int k = 0; k < workers * (1 + network.stiff); ++k) blocks.emplace_back(factor);
   const std::int64_t count = snapshots.injections.rows;
-  const bool by_columns = snapshots.injections.row_stride == 1 && count >= kWideLoad * kSides;
-  const int width = by_columns ? kWideLoad : 1, span = width * kSides;
-  std::vector<FactorView::Block> blocks, corrections;
-  std::vector<double*> numbers;
-  for (int k = 0; k < workers * width; ++k) numbers.push_back(blocks.emplace_back(factor).data());
-  for (int k = 0; k < workers * network.stiff; ++k) corrections.emplace_back(factor);
   std::atomic<bool> sound = true;
-  parallel_for((count + span - 1) / span, workers, [&](std::int64_t task, int worker) {
-    std::int64_t first = task * span;
+  parallel_for((count + kSides - 1) / kSides, workers, [&](std::int64_t task, int worker) {
+    const std::int64_t first = task * kSides;
     checkpoint(stage, double(first) / count);
     if (!sound) return;
-    const int used = int(std::min<std::int64_t>(width, (count - first + kSides - 1) / kSides));
+    FactorView::Block& block = blocks[worker];
     const double size = kernels().load(snapshots.injections, inlets.data(), first, constants.data(),
-                                       factor.positions(), &numbers[worker * width], used);
+                                       factor.positions(), block.data());
     if (!(size < 1e200)) return sound.store(false);
-    FactorView::Block* const correction = network.stiff ? &corrections[worker] : nullptr;
-    for (FactorView::Block& block : std::span(blocks).subspan(worker * width, used)) {
-      if (correction) correction->copy(block);
-      factor.solve(block);
-      if (correction) {
-        kernels().drain(lines.data(), int(lines.size()), block.data(), correction->data());
-        factor.solve(*correction);
-      }
-      visit(worker, block.data(), correction ? correction->data() : nullptr, std::int32_t(first),
-            int(std::min<std::int64_t>(kSides, count - first)));
-      first += kSides;
+    FactorView::Block* const correction = network.stiff ? &blocks[workers + worker] : nullptr;
+    if (correction) correction->copy(block);
+    factor.solve(block);
+    if (correction) {
+      kernels().drain(lines.data(), int(lines.size()), block.data(), correction->data());
+      factor.solve(*correction);
     }
+    visit(worker, block.data(), correction ? correction->data() : nullptr, std::int32_t(first),
+          int(std::min<std::int64_t>(kSides, count - first)));
   });
   return sound;
 }

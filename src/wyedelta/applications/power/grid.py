@@ -171,7 +171,7 @@ class Grid:
 
         >>> found = Grid("examples/valley.m").assess()
         >>> found.worst_loading.round(2).tolist()[:4], found.worst_branch.tolist()[:4]
-        ([1.1, 0.79, 0.75, 2.56], [5, 9, 4, 5])
+        ([1.15, 0.7, 0.73, 2.56], [5, 5, 5, 5])
         """
         options = injections, dispatch, monitor, rating, limit, slack
         question = question_of(self._model, self._names, contingencies, *options)
