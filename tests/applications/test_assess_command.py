@@ -32,7 +32,7 @@ def test_lose(cli):
 
 def test_assess_writes_all_that_it_finds(cli, tmp_path):
     (listed := tmp_path / "list.csv").write_text(
-        "Name;Branches;Generators\n=A;4;\n=A;;2\ntwin;6+7;\n"
+        "Name;Branches;Generators\n=A;4;\n=A;;2.0\ntwin;6+7;\n"
     )
     files = {name: tmp_path / f"{name}.csv" for name in ("output", "violations", "constraints")}
     options = [word for name, path in files.items() for word in (f"--{name}", path)]
@@ -99,6 +99,11 @@ def test_bad_options(cli, arguments, message):
     status, output, error = cli("outages", CASE, *arguments)
     assert (status, output) == (2, "")
     assert message in error
+
+
+def test_a_row_of_totals_is_no_snapshot(cli, tmp_path):
+    (day := tmp_path / "day.csv").write_text(DAY.read_text() + "Total,1,2,3,4,5,6\n")
+    assert "line 26" in cli("outages", CASE, "--assess", "--injections", day)[2]
 
 
 def test_the_secure_dispatch_is_secure(monkeypatch):

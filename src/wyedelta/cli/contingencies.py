@@ -26,7 +26,7 @@ def elements(
     """Names or rows, with commas or plus signs between them. A name wins over a row."""
     if names is not None:
         words = [text] if text in names else [*map(str.strip, re.split(r"[,+;]", text))]
-        return [int(w) if _is_row(w) and w not in names else w for w in words if w]
+        return [_row(w) if _is_row(w) and w not in names else w for w in words if w]
     words = re.findall(r"[^\s,+;]+", text)
     for word in words:
         if not _is_row(word):
@@ -34,11 +34,15 @@ def elements(
                 f"{option} has {word!r}, which is no {kind}. Give rows of the {kind} table, "
                 "counted from 1, such as 3,7."
             )
-    return list(map(int, words))
+    return list(map(_row, words))
 
 
 def _is_row(word: str) -> bool:
-    return bool(re.fullmatch(r"[0-9]{1,18}", word))
+    return bool(re.fullmatch(r"[0-9]{1,18}(\.0+)?", word))  # pandas writes 7.0 beside empty cells.
+
+
+def _row(word: str) -> int:
+    return int(word.partition(".")[0])
 
 
 def read_contingencies(path: str, grid: Grid) -> list[Contingency]:

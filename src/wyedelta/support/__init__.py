@@ -1,5 +1,6 @@
 """What every layer shares: progress, the memory budget, wording and checks of options."""
 
+from wyedelta.support.locks import new_lock
 from wyedelta.support.machine import memory_budget
 from wyedelta.support.memory import check_memory
 from wyedelta.support.options import check_choice, check_count, import_extra
@@ -16,6 +17,7 @@ __all__ = [
     "counted",
     "import_extra",
     "memory_budget",
+    "new_lock",
     "report",
     "reporting",
     "results_in_order",

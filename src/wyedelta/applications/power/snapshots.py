@@ -167,7 +167,12 @@ def _delimited(path: Any, find: _Finder) -> _Frame:
     table.refuse(table.widths > len(columns), "has more fields than the header. Correct it.")
     values = table.numbers(range(first, len(columns)))
     table.refuse(~np.isfinite(values.sum(axis=1)), "lacks a number in some column. Fill it in.")
-    return _Frame(values, np.array(table.texts(0), object) if first else None, columns[first:])
+    if not first:
+        return _Frame(values, None, columns)
+    labels = table.texts(0)
+    totals = [label.strip(" :").lower() in ("total", "totals", "sum") for label in labels]
+    table.refuse(np.array(totals, bool), "adds up other rows, and is no snapshot. Remove it.")
+    return _Frame(values, np.array(labels, object), columns[1:])
 
 
 def _check_shape(what: str, values: Reals, rows: int | None, columns: int, column: str) -> None:

@@ -20,8 +20,7 @@ from wyedelta.applications.power.tables import Tables
 from wyedelta.errors import InputError
 from wyedelta.graph import Reals
 from wyedelta.io import matpower as mp
-from wyedelta.support import Progress, takes_progress
-from wyedelta.support.locks import new_lock
+from wyedelta.support import Progress, new_lock, takes_progress
 
 _FEW = 2  # open branches, for which the grid's own `flows_after` is the fastest, islands and all
 
