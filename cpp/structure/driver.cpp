@@ -59,7 +59,10 @@ RentOrBuy Engine::Driver::judge(const Run& run) const {
     return RentOrBuy::decided(false);
   }
   const double most = engine_.break_even(run.weights_only);
-  if (most == kByClock) return RentOrBuy::timed(run.updates, price(run));
+  if (most == kByClock) {  // It misses work that hooks put off, so a very long run is not timed.
+    const bool very_long = double(run.updates) > engine_.Engine::break_even(run.weights_only);
+    return very_long ? RentOrBuy::decided(true) : RentOrBuy::timed(run.updates, price(run));
+  }
   // A graph that shrinks is built sooner.
   const double share_left =
       std::clamp(1 + double(run.growth) / (size() + kSizeOfOverhead), 0.1, 1.0);
