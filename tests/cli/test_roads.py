@@ -12,6 +12,7 @@ import pytest
 import wyedelta as wd
 from tests.public_data import shared
 from wyedelta.cli.commands import matrix
+from wyedelta.io import read_positions
 from wyedelta.verify import distance as twin
 
 
@@ -82,7 +83,7 @@ def test_bad_requests_are_named(cli, town, arguments, words):
 )
 def test_positions_are_found_by_name_or_order(town, text):
     (town / "xy.csv").write_text(text)
-    assert wd.io.read_positions("xy.csv", wd.Graph([("a", "b")])).tolist() == [[1, 2], [3, 4]]
+    assert read_positions("xy.csv", wd.Graph([("a", "b")])).tolist() == [[1, 2], [3, 4]]
 
 
 def test_an_isochrone_colours_only_roads_that_are_wholly_inside():
@@ -97,6 +98,11 @@ def test_a_closed_road_survives_a_file(town, name):
     graph = wd.Graph([("a", "b", math.inf), ("b", "c", 2)], weights_are="length")
     wd.write_graph(graph, name)
     assert list(wd.read_graph(name).edges()) == list(graph.edges())
+
+
+def test_closed_roads_are_laid_out_as_ordinary_ones():
+    graph = wd.Graph([(0, 1, math.inf), (1, 2, math.inf), (2, 3, 5)], weights_are="length")
+    assert (wd.plot.layout(graph) == wd.plot.layout(graph.unweighted())).all()
 
 
 def test_piedmont():

@@ -21,15 +21,24 @@ class Targets {
       : shortcuts_(shortcuts), order_(targets.size()) {
     const SeparatorTree& tree = shortcuts.tree();
     std::vector<std::vector<Node>> paths(targets.size());  // from the root
-    for (std::size_t i = 0; i < targets.size(); ++i) {
-      Node node = tree.place(targets[i]).node;
-      paths[i].resize(tree[node].depth);
-      for (; node != kTop; node = tree[node].parent) paths[i][tree[node].depth - 1] = node;
-    }
+    const std::int64_t tasks = (size() + kPerTask - 1) / kPerTask;
+    parallel_for(tasks, thread_limit(), [&](std::int64_t task, int) {
+      for (int i = task * kPerTask; i < std::min<int>(size(), (task + 1) * kPerTask); ++i) {
+        Node node = tree.place(targets[i]).node;
+        paths[i].resize(tree[node].depth);
+        for (; node != kTop; node = tree[node].parent) paths[i][tree[node].depth - 1] = node;
+      }
+    });
     std::iota(order_.begin(), order_.end(), 0);
     std::ranges::sort(order_, [&](int a, int b) { return paths[a] < paths[b]; });
+    std::vector<Block*> open;  // along the path of the target before
     for (int i = 0; i < size(); ++i) {
-      for (const Node node : paths[order_[i]]) ++blocks_.try_emplace(node, i).first->second.count;
+      const std::vector<Node>& path = paths[order_[i]];
+      if (i > 0) open.resize(std::ranges::mismatch(path, paths[order_[i - 1]]).in1 - path.begin());
+      while (open.size() < path.size()) {
+        open.push_back(&blocks_.try_emplace(path[open.size()], i).first->second);
+      }
+      for (Block* const block : open) ++block->count;
     }
     std::size_t used = 0;
     for (auto& [node, block] : blocks_) {
@@ -37,7 +46,7 @@ class Targets {
       used += std::size_t(block.count) * tree[node].columns;
     }
     distances_.resize(used + kSlack);
-    parallel_for((size() + kPerTask - 1) / kPerTask, thread_limit(), [&](std::int64_t task, int) {
+    parallel_for(tasks, thread_limit(), [&](std::int64_t task, int) {
       RootPath path;
       for (int i = task * kPerTask; i < std::min<int>(size(), (task + 1) * kPerTask); ++i) {
         path.start(shortcuts, targets[order_[i]], true);

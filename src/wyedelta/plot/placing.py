@@ -39,8 +39,9 @@ def layout(g: Graph) -> Reals:
     if labels.integers() is None and all(map(_is_point, labels)):
         return np.array(list(labels), np.float64).reshape(-1, 2)
     lengths = np.ones(g.m)
-    if g.weights_are == "length" and (weights > 0).any():
-        lengths = np.clip(weights / np.median(weights[weights > 0]), 0.02, 1e3)
+    if g.weights_are == "length" and (usual := (weights > 0) & (weights < np.inf)).any():
+        lengths = np.clip(weights / np.median(weights[usual]), 0.02, 1e3)
+        lengths[weights == np.inf] = 1  # A closed road still joins its ends.
     links = Graph(g.arrays._replace(weights=lengths), weights_are="length").to_scipy()
     components = connected_components(links, directed=False)[1]
     sizes = np.bincount(components)

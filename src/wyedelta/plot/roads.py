@@ -42,7 +42,7 @@ def isochrone(
     inside = np.isfinite(along) & (along <= limit)
     points = positions_of(graph, positions)
     figure, (axes,) = panels(points)
-    canvas = Canvas(axes, graph, points)
+    canvas = Canvas(axes, graph.undirected(), points)  # Arrows would hide the colours.
     canvas.describe(
         f"Within {float(limit):,g} {'to' if reverse else 'of'} {s}",
         f"{len(near):,} of {counted(graph.n, 'vertex')}",
@@ -65,7 +65,7 @@ def closures(g: Graph, costs: Any, *, positions: Any = None, path: PathLike | No
     costly = costly[np.argsort(rises[costly])]
     points = positions_of(g, positions)
     figure, (axes,) = panels(points)
-    canvas = Canvas(axes, g, points)
+    canvas = Canvas(axes, g.undirected(), points)
     canvas.describe(
         "Critical roads",
         f"Of {counted(g.m, 'edge')}, closing one of {len(costly):,} lengthens trips, and one of "
