@@ -119,15 +119,3 @@ def test_unknown_keys_and_ids_are_named():
         graph.edge_ids([("a", "b", 2)])
     with pytest.raises(wd.MissingEdgeError, match="id -1"):
         graph.edge_keys([-1])
-
-
-def test_a_demand_that_only_float32_balances_is_told_so():
-    solver = wd.LaplacianSolver(wd.Graph([(0, 1), (1, 2), (2, 3)]))
-    demand = np.array([0.1, 0.2, 0.3, -0.6], np.float32)
-    with pytest.raises(wd.InputError, match="float32"):
-        solver.solve(demand)
-    solver.set_demand(demand)
-    with pytest.raises(wd.InputError, match="float32"):
-        solver.query(0, 3)
-    solver.set_demand(demand - demand.mean(dtype=np.float64))
-    assert solver.query(0, 3) == pytest.approx(1)

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from wyedelta.electrical.methods import Boundary
+from wyedelta.electrical.balance import coarse_rounding
+from wyedelta.electrical.boundary import Boundary
 from wyedelta.errors import InputError, InputTypeError
 from wyedelta.graph import EdgeArrays, Graph, Labels
 
@@ -73,5 +74,4 @@ def _square(matrix: Any) -> tuple[Any, float]:
             f"A[{row}, {sparse.indices[at]}] is {sparse.data[at]}. Give finite entries within "
             "±1e+100."
         )
-    coarse = given.dtype.kind == "f" and given.dtype.itemsize < 8
-    return sparse, float(np.finfo(given.dtype if coarse else np.float64).eps)
+    return sparse, coarse_rounding(given) or float(np.finfo(np.float64).eps)

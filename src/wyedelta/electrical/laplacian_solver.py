@@ -9,14 +9,14 @@ from typing import Any, Self
 import numpy as np
 
 from wyedelta import _native
+from wyedelta.electrical.balance import balance_of, coarse_rounding
+from wyedelta.electrical.boundary import fixed_boundary, stored_boundary
 from wyedelta.electrical.choice import Choice, choose_method
 from wyedelta.electrical.costs import Work
 from wyedelta.electrical.dominant import network_of
 from wyedelta.electrical.forecasts import Forecast, SolverElimination, SolverIteration
-from wyedelta.electrical.iterative import iteration_error
-from wyedelta.electrical.methods import Boundary, Request
-from wyedelta.electrical.separator import factor_error
-from wyedelta.electrical.solver_methods import METHODS, SolverMethod
+from wyedelta.electrical.methods import Request
+from wyedelta.electrical.solver_methods import METHODS, SolverMethod, solver_error
 from wyedelta.electrical.switching import SwitchingPairs
 from wyedelta.electrical.vertex_values import (
     VertexValues,
@@ -25,14 +25,7 @@ from wyedelta.electrical.vertex_values import (
     named_values,
     value_columns,
 )
-from wyedelta.electrical.walks import walk_error
-from wyedelta.errors import (
-    InputError,
-    InputTypeError,
-    MissingEdgeError,
-    UnsupportedError,
-    WyeDeltaError,
-)
+from wyedelta.errors import InputError, MissingEdgeError, UnsupportedError, WyeDeltaError
 from wyedelta.graph import Edge, Graph
 from wyedelta.graph.arrays import Indices, Reals
 from wyedelta.graph.labels import Label
@@ -53,7 +46,8 @@ class LaplacianSolver(SwitchingPairs[SolverMethod]):
     `fixed` maps vertices to potentials. They take whatever current keeps them there, so currents
     into them are ignored. In every other component the currents must add up to 0, to a billionth of
     their absolute sum, and potentials have mean 0. An update may break the balance: the error comes
-    only with a question about that component.
+    only with a question about that component. Currents in float32 need balance only to its
+    rounding, and the surplus is taken off them. A deleted vertex is no longer fixed if it returns.
 
     `order` is an order of elimination, such as `order` of a solver for a graph with the same edges.
     It spares finding one, which is most of the set-up, and makes `auto` start by eliminating.
@@ -102,17 +96,9 @@ class LaplacianSolver(SwitchingPairs[SolverMethod]):
         progress: Progress | None = None,
     ) -> None:
         request = self._request("LaplacianSolver", g, method, eps, seed, order)
-        boundary = Boundary()
         if self._stored:
             demand = stored_array(request.state, "demand", np.float64, g.n)
-            boundary = _stored_boundary(g, request.state)
-        elif fixed is not None:
-            if not is_labelled(fixed):
-                raise InputTypeError(
-                    f"fixed must map vertices to potentials, and is a {type(fixed).__name__}. To "
-                    "ground some vertices, write dict.fromkeys(vertices, 0.0)."
-                )
-            boundary = Boundary(*named_values(g.arrays.labels, fixed, "potential"))
+        boundary = stored_boundary(g, request.state) if self._stored else fixed_boundary(g, fixed)
         self._set_up(request._replace(boundary=boundary), demand, method)
 
     @classmethod
@@ -133,7 +119,8 @@ class LaplacianSolver(SwitchingPairs[SolverMethod]):
         -A[i, j]. What the diagonal has beyond the rest of its row is a conductance to ground that
         updates leave alone. So an edge of weight w stands for -w at (i, j) and (j, i) and for |w|
         on both diagonal entries, and the matrix stays dominant whatever changes. Positive entries
-        off the diagonal make the graph signed, and double the system that is solved.
+        off the diagonal make the graph signed, and double the system that is solved. Only a matrix
+        that starts with one takes negative weights later.
 
         Where the matrix is singular, as a Laplacian is, each column must balance, and the result is
         the pseudo-inverse's.
@@ -155,6 +142,8 @@ class LaplacianSolver(SwitchingPairs[SolverMethod]):
         self._demand = all_values(graph.arrays.labels, {} if demand is None else demand, "current")
         self._journals: list[dict[int, float]] = []  # old currents, per open what-if
         self._start_as(method, request._replace(demand=self._demand))
+        if demand is not None and coarse_rounding(demand):
+            self.set_demand(demand)
 
     def _forecasts(self, request: Request) -> dict[str, Forecast]:
         iteration = SolverIteration(request.eps, request.resistive)
@@ -197,6 +186,8 @@ class LaplacianSolver(SwitchingPairs[SolverMethod]):
             else:
                 currents = named_values(self._user_labels(), mapping, "current")[1]
                 indices = self._to_users(np.arange(self._engine.n, dtype=np.int32))
+            if (rounding := coarse_rounding(mapping)) and currents.any():
+                currents = self._evened(indices, currents[:, None], rounding)[:, 0]
             self._set_currents(indices, currents)
             if self._meter is not None:
                 self._meter.updated()  # The next question reviews the account, if that is due.
@@ -255,7 +246,8 @@ class LaplacianSolver(SwitchingPairs[SolverMethod]):
         """The rows and columns of `apply_inverse`'s matrix for some vertices, in their order.
 
         With `separator` only their root paths are read, after one solve that lasts until the next
-        update. The other methods solve once for each vertex.
+        update. The other methods, and a matrix with positive entries off the diagonal, solve once
+        for each vertex.
         """
         with self._explaining():
             indices = self._indices(vertices)
@@ -346,6 +338,11 @@ class LaplacianSolver(SwitchingPairs[SolverMethod]):
         self._demand[indices] = currents
         self._algorithm.potentials.set_demand(indices, currents)
 
+    def _evened(self, indices: Indices, currents: Reals, rounding: float) -> Reals:
+        components = self._algorithm.potentials.components(self._meaning in RESISTIVE)
+        balance = balance_of(self._engine, components, self._boundary.remaining(self._engine))
+        return balance.even_out(indices, currents, rounding)
+
     def _block(self, given: Any, linear: bool) -> Reals:
         currents = self._from_users(value_columns(self._user_labels(), given, "current"))
         block = currents if currents.ndim == 2 else currents[:, None]
@@ -353,18 +350,26 @@ class LaplacianSolver(SwitchingPairs[SolverMethod]):
         check_memory(block.nbytes * (1 + self._boundary.mirrored), what, "Solve fewer at a time.")
         if not block.size:
             return self._to_users(np.zeros(currents.shape))
+
+        def solve() -> Reals:
+            try:
+                return self._algorithm.potentials.solve_block(block, linear)
+            except _native.Refusal as refusal:
+                if refusal.args[0] != "unbalanced" or not (rounding := coarse_rounding(given)):
+                    raise
+            with np.errstate(invalid="ignore"):  # The solver names what is not finite.
+                evened = self._evened(np.arange(len(block), dtype=np.int32), block, rounding)
+            return self._algorithm.potentials.solve_block(evened, linear)
+
         try:
-            potentials = self._serve(
-                Work(columns=block.shape[1], blocks=1),
-                lambda: self._algorithm.potentials.solve_block(block, linear),
-            )
+            potentials = self._serve(Work(columns=block.shape[1], blocks=1), solve)
             return self._to_users(potentials.reshape(currents.shape))
         except _native.Refusal as refusal:
             if refusal.args[0] != "bad_current":
                 raise
             column = int(refusal.args[1][0])
         values = block[:, column].copy()
-        values[self._present_boundary().fixed] = 0
+        values[self._boundary.remaining(self._engine).fixed] = 0
         row = int((np.abs(values) <= 1e100).argmin())
         raise InputError(
             f"Column {column} has the current {values[row]} at vertex {self._labels[row]!r}. Give "
@@ -378,65 +383,16 @@ class LaplacianSolver(SwitchingPairs[SolverMethod]):
                 self._eliminate("a question needed elimination")
             work(self._algorithm.potentials)
 
-    def _present_boundary(self) -> Boundary:
-        """A vertex that has been deleted is no longer tied to ground, even if it is back."""
-        if self._engine.vertex_order() is None and self._engine.original(self._engine.n - 1):
-            return self._boundary
-        fixed, potentials, to_ground, mirrored = self._boundary
-        stays = np.fromiter(map(self._engine.original, fixed.tolist()), bool)
-        tied = np.fromiter(map(self._engine.original, range(len(to_ground))), bool)
-        return Boundary(fixed[stays], potentials[stays], to_ground * tied, mirrored)
-
     def _state(self) -> State:
-        state = {"demand": self._all_currents().copy(), **super()._state()}
-        if self._boundary:
-            fixed, potentials, to_ground, _ = self._present_boundary()
-            state |= {"fixed": fixed, "fixed_potentials": potentials, "to_ground": to_ground}
-        return state
+        boundary = self._boundary.remaining(self._engine).state() if self._boundary else {}
+        return {"demand": self._all_currents().copy(), **super()._state(), **boundary}
 
     def _explain(self, reason: str, details: list[float], entry: Sequence[Any]) -> WyeDeltaError:
-        if reason == "unbalanced":
-            what, remedy = "The demand", "Balance them with set_demand"
-            if len(details) > 2:
-                what, remedy = f"Column {int(details[2])}", "Balance them, fix a potential there"
-            scale = 1.0 if len(details) > 2 else np.abs(self._demand).sum()
-            rounding = " If they were float32, subtract their mean in float64."
-            return InputError(
-                f"{what} does not balance in the component of vertex "
-                f"{self._labels[int(details[0])]!r}: its currents add up to {details[1]:.6g}, not "
-                f"0. {remedy}, or connect the component to another."
-                + rounding
-                * bool(abs(details[1]) < 1e-4 * scale)
-            )
-        if reason == "shorted_potentials":
+        if reason == "disconnected" and self._boundary.mirrored:
             s, t = (self._labels[int(index)] for index in details)
             return InputError(
-                f"Short circuits join {s!r} and {t!r}, which are fixed at different potentials, so "
-                "the current has no limit. Give an edge between them some resistance."
+                f"The matrix is singular in row {s!r} or {t!r}, so nothing determines the "
+                "difference of their potentials. solve() gives those of the pseudo-inverse."
             )
-        if reason == "no_factor":
-            return UnsupportedError(
-                'This needs the factor of a solver with method="separator", and without fixed.'
-            )
-        if reason == "disconnected":
-            s, t = (self._labels[int(index)] for index in details)
-            return InputError(
-                f"Vertices {s!r} and {t!r} are in different components, so nothing determines the "
-                "difference of their potentials. Ask about two vertices of one component."
-            )
-        error = factor_error(reason, details, self._labels, 'Use method="iterative".')
-        error = error or iteration_error(reason) or walk_error(reason, details)
+        error = solver_error(reason, details, self._labels, self._demand)
         return error or super()._explain(reason, details, entry)
-
-
-def _stored_boundary(graph: Graph, state: State) -> Boundary:
-    if "fixed" not in state:
-        return Boundary()
-    fixed = stored_array(state, "fixed", np.int32, within=range(graph.n))
-    stored = stored_array(state, "fixed_potentials", np.float64, len(fixed))
-    named = dict(zip(graph.arrays.labels.take(fixed), stored.tolist(), strict=True))
-    to_ground = stored_array(state, "to_ground", np.float64)
-    if len(to_ground) > graph.n or not ((to_ground >= 0) & (to_ground <= 1e100)).all():
-        raise InputError("The conductances to ground are damaged.")
-    mirrored = graph.signed and len(to_ground) > 0
-    return Boundary(*named_values(graph.arrays.labels, named, "potential"), to_ground, mirrored)

@@ -9,6 +9,7 @@ from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 import numpy as np
 
 from wyedelta import _native
+from wyedelta.electrical.boundary import Boundary
 from wyedelta.electrical.separator import electrical_rules, given_order, stored_order
 from wyedelta.errors import InputError, UnsupportedError
 from wyedelta.graph import Graph
@@ -20,18 +21,6 @@ from wyedelta.structure.dynamic import PairStructure, State, Structure
 from wyedelta.support.options import check_choice, check_fraction, check_seed
 
 FULL_PRECISION = 1e-10  # what conjugate gradients reach without `eps`
-
-
-class Boundary(NamedTuple):
-    """What ties a solver's network to ground. See `cpp/electrical/exact/grounded.hpp`."""
-
-    fixed: Indices = np.empty(0, np.int32)
-    potentials: Reals = np.empty(0)
-    to_ground: Reals = np.empty(0)
-    mirrored: bool = False
-
-    def __bool__(self) -> bool:
-        return bool(len(self.fixed) or len(self.to_ground))
 
 
 class Request(NamedTuple):

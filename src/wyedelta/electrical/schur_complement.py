@@ -146,6 +146,8 @@ class SchurComplement(SwitchingStructure[SchurMethod]):
         eliminate for each call.
         """
         with self._explaining():
+            if not self._terminals:
+                return self._carrier().fold(lambda _: np.empty(0), currents)
             self._eliminate("a question needed elimination")
             if factor := self._algorithm.factor:
                 shown = self._shown()
@@ -160,6 +162,8 @@ class SchurComplement(SwitchingStructure[SchurMethod]):
         `currents` flow into the other vertices. One in a component without a terminal gets NaN.
         """
         with self._explaining():
+            if not self._terminals:
+                return self._carrier().extend(lambda _, given: given * np.nan, potentials, currents)
             self._eliminate("a question needed elimination")
             if not (factor := self._algorithm.factor):
                 return kron_reduce(self.graph(), self.terminals).extend(potentials, currents)
@@ -205,7 +209,7 @@ class SchurComplement(SwitchingStructure[SchurMethod]):
     def _carrier(self) -> Carrier:
         names = self._names()
         stands_for: Any = np.arange(len(names))
-        if self._meaning in RESISTIVE:  # Only then can there be short circuits.
+        if names and self._meaning in RESISTIVE:  # Only then can there be short circuits.
             stands_for = self._reduce().stands_for
         kept, terminal_to_kept = np.unique(stands_for, return_inverse=True)
         labels = Labels([names[i] for i in kept.tolist()])

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from wyedelta import _native
-from wyedelta.electrical.iterative import check_room
+from wyedelta.electrical.iterative import check_room, iteration_error
 from wyedelta.electrical.methods import Method, Request
-from wyedelta.electrical.separator import factor_options
-from wyedelta.electrical.walks import walk_plan, walk_state
-from wyedelta.errors import UnsupportedError
+from wyedelta.electrical.separator import factor_error, factor_options
+from wyedelta.electrical.walks import walk_error, walk_plan, walk_state
+from wyedelta.errors import InputError, UnsupportedError, WyeDeltaError
+from wyedelta.graph.arrays import Reals
+from wyedelta.graph.labels import Labels
 from wyedelta.structure.dynamic import State
 
 
@@ -83,3 +87,38 @@ class Walks(SolverMethod):
 
 
 METHODS = {"separator": Exact, "walks": Walks, "iterative": Iterative}
+
+
+def solver_error(
+    reason: str, details: Sequence[float], labels: Labels, demand: Reals
+) -> WyeDeltaError | None:
+    """The error for a refusal that comes from one of these methods, if it is one."""
+    if reason == "unbalanced":
+        what, remedy = "The demand", "Balance them with set_demand"
+        if len(details) > 2:
+            what, remedy = f"Column {int(details[2])}", "Balance them, fix a potential there"
+        scale = 1.0 if len(details) > 2 else np.abs(demand).sum()
+        rounding = " If they were once float32, give them in that type, or subtract their mean."
+        return InputError(
+            f"{what} does not balance in the component of vertex {labels[int(details[0])]!r}: its "
+            f"currents add up to {details[1]:.6g}, not 0. {remedy}, or connect the component to "
+            f"another.{rounding if abs(details[1]) < 1e-4 * scale else ''}"
+        )
+    if reason == "shorted_potentials":
+        s, t = (labels[int(index)] for index in details)
+        return InputError(
+            f"Short circuits join {s!r} and {t!r}, which are fixed at different potentials, so "
+            "the current has no limit. Give an edge between them some resistance."
+        )
+    if reason == "no_factor":
+        return UnsupportedError(
+            'This needs the factor of a solver with method="separator", and without fixed.'
+        )
+    if reason == "disconnected":
+        s, t = (labels[int(index)] for index in details)
+        return InputError(
+            f"Vertices {s!r} and {t!r} are in different components, so nothing determines the "
+            "difference of their potentials. Ask about two vertices of one component."
+        )
+    error = factor_error(reason, details, labels, 'Use method="iterative".')
+    return error or iteration_error(reason) or walk_error(reason, details)
