@@ -49,7 +49,7 @@ class Balance(NamedTuple):
 def balance_of(engine: _native.Engine, components: Indices, boundary: Boundary) -> Balance:
     """The rule for the engine's present graph, which has these components."""
     signs = _mirror_signs(engine) if boundary.mirrored else np.ones(engine.n)
-    tied = np.append(boundary.fixed, np.flatnonzero(boundary.to_ground))
+    tied = np.concatenate([boundary.fixed, np.flatnonzero(boundary.to_ground)])
     signs[np.isin(components, components[tied])] = 0
     return Balance(components, signs)
 
