@@ -76,8 +76,12 @@ def test_a_link_that_is_lost_in_the_error_is_refused():
     half = workloads.preferential(300, 4)
     edges = [(u + shift, v + shift, 1.0) for u, v in half for shift in (0, 300)]
     graph = wd.Graph([*edges, (100, 400, 1e-11)], weights_are="conductance")
+    schur = wd.SchurComplement(graph, [1, 2, 301, 302], "iterative")
+    exact = wd.kron_reduce(graph, schur.terminals).graph.to_scipy().toarray()
+    assert schur.reduced().to_scipy().toarray() == pytest.approx(exact, rel=1e-8, abs=0)
+    schur.set_weight(100, 400, 1e-17)
     with pytest.raises(wd.NumericalError, match="weakest links"):
-        wd.SchurComplement(graph, [1, 2, 301, 302], "iterative").reduced()
+        schur.reduced()
 
 
 def test_too_many_terminals_are_refused(monkeypatch):

@@ -105,13 +105,21 @@ def _through_interior(interior: Any, coupling: Any) -> tuple[Reals, Any]:
     solver = _native.Potentials(_native.IterativePotentials(store, False, 0.0))
     node_to_region = connected_components(interior, directed=False)[1]
     through, joined = np.zeros((count, count)), np.zeros((count, count), bool)
+    degrees = interior.sum(axis=0) + coupling.sum(axis=0)
+    nodes = np.arange(ground + 1, dtype=np.int32)
     for row in np.unique(to_ground.row).tolist():
         currents = coupling[[row]].toarray()[0]
         total = currents.sum()
-        solver.set_demand(np.arange(ground + 1, dtype=np.int32), np.append(currents / total, -1))
-        potentials = solver.solve()
         reached = np.isin(node_to_region, node_to_region[currents > 0])
-        through[row] = total * (coupling @ (reached * (potentials[:-1] - potentials[ground])))
+        potentials = np.zeros(ground)
+        # A solve is accurate beside the terminal's own edges, which may dwarf its links to the
+        # others. So a second, for the residual, recovers their digits.
+        for _ in range(2):
+            residual = currents / total + interior @ potentials - degrees * potentials
+            solver.set_demand(nodes, np.append(residual, -residual.sum()))
+            step = solver.solve()
+            potentials += reached * (step[:-1] - step[ground])
+        through[row] = total * (coupling @ potentials)
         joined[row] = coupling @ reached > 0
     return through, joined
 

@@ -44,7 +44,7 @@ class SchurComplement(SwitchingStructure[SchurMethod]):
 
     `method="separator"` is chapter 2's separator tree. An update marks one or two root paths, and
     `reduced()` recomputes the marked nodes from their children, so errors never build up. Without
-    `eps` each node is an exact dense factor: deterministic, but a path costs O(n^1.5) arithmetic
+    `eps` each node is an exact dense factor: without error, but a path costs O(n^1.5) arithmetic
     with √n-separators where the theorem has Õ(√n/ε²), and k terminals take k² memory.
 
     With `eps`, or as `method="sampled"`, each node keeps a sparse approximate Schur complement, as
@@ -63,7 +63,7 @@ class SchurComplement(SwitchingStructure[SchurMethod]):
     is measured rather than proved: there are fewer walks than the theorem's by a factor of log n,
     and those of one edge are spread evenly instead of independently.
 
-    `method="iterative"` is not dynamic: each `reduced()` runs conjugate gradients once for each
+    `method="iterative"` is not dynamic: each `reduced()` runs conjugate gradients twice for each
     terminal, at full precision and in memory linear in the graph. It finds each conductance from
     both ends, and raises `NumericalError` unless they agree to about 1e-8.
 
