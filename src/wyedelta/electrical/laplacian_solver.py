@@ -54,7 +54,7 @@ class LaplacianSolver(SwitchingPairs[SolverMethod]):
 
     `method="separator"` keeps the exact factor of `Resistance`, and at each node of its tree the
     demand after forward substitution. An update, a changed current and a query each cost a few root
-    paths. It is deterministic, and exact but for rounding in the currents. A potential may be off
+    paths. It is exact but for rounding in the currents. A potential may be off
     by some 1e-16 of the demand times the largest resistance in its component.
 
     `method="iterative"` runs conjugate gradients from the last solution, once after each batch of

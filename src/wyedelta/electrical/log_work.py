@@ -34,6 +34,10 @@ class LogWork:
         """The end of the longest stretch that has at most so many insertions and deletions."""
         return self._after(self._edits, start, count)
 
+    def without_growth(self, start: int) -> int:
+        """The end of the longest stretch that has neither an insertion nor a question."""
+        return min(self._after(self._insertions, start, 0), self.after_questions(start, 0))
+
     def after_questions(self, start: int, count: float) -> int:
         """The end of the longest stretch that has at most so many questions."""
         return self._after(self._questions, start, count)

@@ -39,7 +39,7 @@ class Resistance(SwitchingPairs[ResistanceMethod]):
     about a singular component then raises `NumericalError`.
 
     `method="separator"` is chapter 2's separator tree with an exact dense factor at each node, in
-    place of the approximate Schur complement. It is deterministic and exact to rounding, whatever
+    place of the approximate Schur complement. It is exact to rounding, whatever
     the updates and the spread of the weights. An update or query walks one or two root paths. With
     √n-separators that is O(n) arithmetic where the theorem has Õ(√n/ε²), yet microseconds on road
     and power networks. New edges widen the paths until a subtree is rebuilt, so their cost is

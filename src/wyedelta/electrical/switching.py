@@ -297,7 +297,9 @@ class SwitchingStructure(ElectricalStructure[MethodType]):
         assert self._meter is not None
         own, allowance = self._account.own, self._meter.allowance
         if self._account.method == "separator":
-            return log.after_edits(start, max(_FEWEST_EDITS, own.most_insertions(allowance)))
+            edits = max(_FEWEST_EDITS, own.most_insertions(allowance))
+            # The engine must see a run of deletions whole, to tell whether a rebuild is cheaper.
+            return max(log.after_edits(start, edits), log.without_growth(start))
         if not log.asks_at(start):
             return log.after_questions(start, 0)
         work = log.between(start, log.size)
