@@ -63,14 +63,17 @@ class Follower:
         if len(edges) > _MOST_CORRECTED:
             for row in rows ^ self.opened:
                 closed = flow.model.circuit.susceptances.item(row_to_edge.item(row))
-                self._hold(row, *self.held[row, :2].tolist(), 0.0 if row in rows else closed)
+                tail, head, _ = self.held[row].tolist()
+                self._hold(row, tail, head, 0.0 if row in rows else closed)
             self.opened, edges = rows, []
         if self.corrections is None:
             injections, opened = flow.model.circuit.injections, row_to_edge[list(self.opened)]
             self.corrections = flow.network.corrections(
                 self.solver, injections, opened, flow.components
             )
-        return self.corrections and self.corrections.flows(flow.network, self.solver, edges)
+        if self.corrections is None:
+            return None
+        return self.corrections.flows(flow.network, self.solver, edges)
 
     def follow(self, setting: Setting) -> PowerFlow:
         """Makes the model anew, and updates the factor's edges where its circuit differs."""

@@ -74,7 +74,8 @@ class Model:
     @cached_property
     def ratings(self) -> Reals:
         """Rating A by edge, and 0 if unlimited."""
-        return np.nan_to_num(self.tables.branch[self.edge_to_row, mp.RATING], posinf=0)
+        ratings: Reals = np.nan_to_num(self.tables.branch[self.edge_to_row, mp.RATING], posinf=0)
+        return ratings
 
     @cached_property
     def trippable(self) -> Indices:
