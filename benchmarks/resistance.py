@@ -46,7 +46,10 @@ def error_now(structure, pairs=5):
 
 
 def race_steps(name, count):
-    """Rounds of `count` steps, in which the sides take turns so that both meet the same noise."""
+    """Rounds of `count` steps, in which the sides take turns so that both meet the same noise.
+
+    Each time is the median of the rounds.
+    """
     edges = workloads.standard(name)
     graph = wd.Graph(edges)
     set_up, structure = timed(lambda: build(graph))
@@ -68,6 +71,8 @@ def race_steps(name, count):
             error = max(error, relative_error(found, expected))
         own, theirs = np.median(seconds, axis=0) / count
         report(f"{name}: step {way}", own, "CHOLMOD from C", theirs, error)
+        ratios = sorted(theirs / own for own, theirs in seconds)
+        remark(f"{name}: step {way}, worst and best round", f"{ratios[0]:.3g}×, {ratios[-1]:.3g}×")
     report(f"{name}: set-up", set_up, "CHOLMOD with METIS", peer.set_up_seconds, error)
     figures = structure._engine.statistics()
     touched = 8 * (figures["path_entries"] + figures["pair_entries"])

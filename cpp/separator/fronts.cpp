@@ -139,11 +139,23 @@ class Grouping {
 
 // Gathers the children of hubs under nodes without columns, so that work which visits each child
 // of a node stays bounded. Returns the fronts in postorder.
-std::vector<Front> bound_fan_out(std::vector<Front> fronts) {
+std::vector<Front> bound_fan_out(std::vector<Front> fronts, bool has_parent) {
   std::vector<std::vector<std::int32_t>> children(fronts.size());
   std::vector<std::int32_t> stack;
   for (std::size_t i = 0; i < fronts.size(); ++i) {
     (fronts[i].parent == kNone ? stack : children[fronts[i].parent]).push_back(i);
+  }
+  if (has_parent && stack.size() > 1) {  // The roots become the children of a hub.
+    Front hub;
+    for (const std::int32_t root : stack) {
+      fronts[root].parent = fronts.size();
+      hub.rows.insert(hub.rows.end(), fronts[root].rows.begin() + fronts[root].columns,
+                      fronts[root].rows.end());
+    }
+    std::ranges::sort(hub.rows);
+    hub.rows.erase(std::unique(hub.rows.begin(), hub.rows.end()), hub.rows.end());
+    children.push_back(std::exchange(stack, {std::int32_t(fronts.size())}));
+    fronts.push_back(std::move(hub));
   }
   for (std::size_t hub = 0, originals = fronts.size(); hub < originals; ++hub) {
     while (children[hub].size() > kMostChildren) {
@@ -183,6 +195,8 @@ std::vector<Front> bound_fan_out(std::vector<Front> fronts) {
 
 }  // namespace
 
-std::vector<Front> find_fronts(const Csr& later) { return bound_fan_out(Grouping(later).fronts()); }
+std::vector<Front> find_fronts(const Csr& later, bool has_parent) {
+  return bound_fan_out(Grouping(later).fronts(), has_parent);
+}
 
 }  // namespace wyedelta

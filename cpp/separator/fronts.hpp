@@ -16,6 +16,7 @@ struct Front {
 // Eliminates 0, 1, ... in turn. `later` lists each one's neighbours of higher number; numbers from
 // later.n() up are never eliminated. Neighbouring columns share a node where the zeros that this
 // stores cost less than one more node on the path. Children come before their parents.
-std::vector<Front> find_fronts(const Csr& later);
+// `has_parent` says that the roots will be some node's children, so that they too should be few.
+std::vector<Front> find_fronts(const Csr& later, bool has_parent);
 
 }  // namespace wyedelta

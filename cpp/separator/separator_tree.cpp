@@ -112,7 +112,7 @@ std::vector<Node> SeparatorTree::grow_subtree(std::vector<Vertex> vertices, bool
   }
   for (const Vertex v : vertices) vertex_to_local_[v] = kNone;
 
-  std::vector<Front> fronts = find_fronts(later);
+  std::vector<Front> fronts = find_fronts(later, parent != kTop);
   std::vector<Node> added(fronts.size());
   if (nodes_.size() == 1) nodes_.reserve(fronts.size() + fronts.size() / 8 + 1);
   for (Node& node : added) node = new_node();

@@ -61,8 +61,8 @@ class SeparatorTree {
     bool is_column;
   };
   struct Changes {
-    std::vector<Growth> grown;  // in order; a node may appear more than once
-    Node moved = kNone;         // a former root that has been given a parent
+    std::vector<Growth> grown;               // in order; a node may appear more than once
+    Node moved = kNone, old_parent = kNone;  // a root or a leaf that has a new parent
     bool empty() const { return grown.empty() && moved == kNone; }
   };
   // A rebuilt subtree. Numbers of removed nodes are reused. Children come before their parents.
@@ -100,7 +100,9 @@ class SeparatorTree {
   // vertex from before: removed vertices stay, without edges.
   Node add_vertex();
   // Restores the invariant for an edge between u and v. Nothing is needed when an edge goes.
-  Changes connect(Vertex u, Vertex v);
+  // With `moves_leaves`, an end that is a leaf by itself goes below the other, and nothing is
+  // split.
+  Changes connect(Vertex u, Vertex v, bool moves_leaves = false);
   // Moves a vertex to the top. Returns the nodes whose fronts or links have changed.
   std::vector<Node> pin(Vertex v);
 
@@ -119,6 +121,8 @@ class SeparatorTree {
   Node root_of(Node node) const;
   Node common_ancestor(Node a, Node b) const;
   void add_row(Point point, Node from, Changes& changes);
+  bool can_leave(Node leaf, Node ancestor) const;
+  Node place_below(Node node) const;
   void graft(Node root, Node parent, Changes& changes);
   Point add_split(Vertex u, Vertex v, Node node, Changes& changes);
   void forget_split(Point hidden);

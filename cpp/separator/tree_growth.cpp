@@ -4,6 +4,11 @@
 #include "separator/separator_tree.hpp"
 
 namespace wyedelta {
+namespace {
+
+constexpr int kMostGrafts = 16, kMostRowsToMove = 5;
+
+}  // namespace
 
 Point SeparatorTree::split_of(Vertex u, Vertex v) const {
   if (pair_to_split_.empty() || !has_splits_[u] || !has_splits_[v]) return kNone;
@@ -57,17 +62,41 @@ void SeparatorTree::add_row(Point point, Node from, Changes& changes) {
   }
 }
 
-// Hangs one tree below a node of another. A root's boundary is pinned vertices only.
+// Whether a node is a small leaf that touches nothing below this ancestor.
+bool SeparatorTree::can_leave(Node leaf, Node ancestor) const {
+  const TreeNode& node = nodes_[leaf];
+  if (node.first_child != kNone || node.columns != 1 || node.rows() > kMostRowsToMove) return false;
+  return node.rows() == 1 || nodes_[place(node.front[1]).node].depth <= nodes_[ancestor].depth;
+}
+
+// Where to hang something that must be below `node`. A hub's new neighbours go into its smallest
+// subtrees, so that work which visits each child of a node stays bounded.
+Node SeparatorTree::place_below(Node node) const {
+  while (true) {
+    Node smallest = nodes_[node].first_child, child = smallest;
+    for (int count = 0; count < kMostGrafts; ++count, child = nodes_[child].next_sibling) {
+      if (child == kNone) return node;
+      if (nodes_[child].size < nodes_[smallest].size) smallest = child;
+    }
+    node = smallest;
+  }
+}
+
+// Moves a subtree whose boundary lies on the root path of its new parent.
 void SeparatorTree::graft(Node root, Node parent, Changes& changes) {
-  const std::int32_t lowered_by = nodes_[parent].depth;
+  changes.moved = root;
+  changes.old_parent = nodes_[root].parent;
+  const std::int32_t lowered_by = nodes_[parent].depth + 1 - nodes_[root].depth;
   for (const Node node : subtree(root)) nodes_[node].depth += lowered_by;
   unlink(root);
   link(root, parent);
+  for (Node node = changes.old_parent; node != kTop; node = nodes_[node].parent) {
+    nodes_[node].size -= nodes_[root].size;
+  }
   for (Node node = parent; node != kTop; node = nodes_[node].parent) {
     nodes_[node].size += nodes_[root].size;
   }
   for (const Point point : nodes_[root].boundary()) add_row(point, parent, changes);
-  changes.moved = root;
 }
 
 Point SeparatorTree::add_split(Vertex u, Vertex v, Node node, Changes& changes) {
@@ -105,7 +134,7 @@ void SeparatorTree::forget_split(Point hidden) {
   split.u = split.v = kNone;
 }
 
-SeparatorTree::Changes SeparatorTree::connect(Vertex u, Vertex v) {
+SeparatorTree::Changes SeparatorTree::connect(Vertex u, Vertex v, bool moves_leaves) {
   Changes changes;
   if (precedes(v, u)) std::swap(u, v);
   const Node low = place(u).node, high = place(v).node;
@@ -115,7 +144,12 @@ SeparatorTree::Changes SeparatorTree::connect(Vertex u, Vertex v) {
     add_row(v, low, changes);
   } else if (ancestor == kTop) {
     if (nodes_[root_of(low)].size > nodes_[root_of(high)].size) std::swap(u, v);
-    graft(root_of(place(u).node), place(v).node, changes);
+    graft(root_of(place(u).node), place_below(place(v).node), changes);
+    add_row(v, place(u).node, changes);
+  } else if (moves_leaves && (can_leave(low, ancestor) || can_leave(high, ancestor))) {
+    // If both can, the newer vertex goes, as the next is likely to follow it.
+    if (!can_leave(low, ancestor) || (v > u && can_leave(high, ancestor))) std::swap(u, v);
+    graft(place(u).node, place_below(place(v).node), changes);
     add_row(v, place(u).node, changes);
   } else {
     const Point hidden = add_split(u, v, ancestor, changes);

@@ -237,7 +237,7 @@ void Engine::Driver::play(const Batch& batch, std::span<double> answers) {
       RentOrBuy rule = judge(run);
       std::int64_t done = 0;
       const auto hears = [&] {
-        if (!rule.buys(done++)) return true;
+        if (!rule.buys(done++)) return engine_.current();
         if (std::exchange(settled, asked) < asked) engine_.on_settle();
         fall_behind(run.weights_only);
         return false;

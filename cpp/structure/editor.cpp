@@ -5,10 +5,13 @@
 #include <functional>
 #include <utility>
 
+#include "support/tasks.hpp"
+
 namespace wyedelta {
 namespace {
 
 constexpr int kFewParallels = 8;
+constexpr std::size_t kWeightsPerTask = 1 << 14;
 
 }  // namespace
 
@@ -264,24 +267,49 @@ const Engine::Editor::Reweighting& Engine::Editor::reweight(
     }
   }
   check_weights(slots, weights);
+  std::vector<std::size_t> part_to_changes((count + kWeightsPerTask - 1) / kWeightsPerTask);
   make_room();
   Reweighting& record = reweightings_.emplace_back(std::move(spare_));
   spare_ = {};
   journal_.push_back({Undo::kReweightedMany});
   if (8 * std::int64_t(count) > graph().m()) parallels_.clear();
 
+  // Each part records its changes from its own start, and the gaps are closed afterwards.
   DynamicGraph& edges = graph();
   const bool indexed = !parallels_.empty();
-  std::size_t changed = 0;
-  for (std::size_t i = 0; i < count; ++i) {
-    const Slot slot = slots[i];
-    const double old = edges.edge(slot).weight;
-    record.slots[changed] = slot;
-    record.old_weights[changed] = old;
-    changed += old != weights[i];
-    indexed ? set_weight(slot, weights[i]) : edges.set_weight(slot, weights[i]);
+  const auto apply_part = [&](std::size_t part, int) {
+    const std::size_t first = part * kWeightsPerTask,
+                      end = std::min(count, first + kWeightsPerTask);
+    std::size_t next = first;
+    for (std::size_t i = first; i < end; ++i) {
+      const Slot slot = slots[i];
+      const double old = edges.edge(slot).weight;
+      record.slots[next] = slot;
+      record.old_weights[next] = old;
+      next += old != weights[i];
+      indexed ? set_weight(slot, weights[i]) : edges.set_weight(slot, weights[i]);
+    }
+    part_to_changes[part] = next - first;
+  };
+  const auto close_gaps = [&] {
+    for (std::size_t part = 0; part < part_to_changes.size(); ++part) {
+      const std::size_t first = part * kWeightsPerTask, changes = part_to_changes[part];
+      if (first != record.size) {
+        std::copy_n(&record.slots[first], changes, &record.slots[record.size]);
+        std::copy_n(&record.old_weights[first], changes, &record.old_weights[record.size]);
+      }
+      record.size += changes;
+    }
+  };
+  record.size = 0;
+  try {
+    const int threads = std::min<std::size_t>(thread_limit(), part_to_changes.size() / 2);
+    parallel_for(part_to_changes.size(), indexed ? 1 : threads, apply_part);
+  } catch (...) {
+    close_gaps();  // so that the parts that ran are undone
+    throw;
   }
-  record.size = changed;
+  close_gaps();
   return record;
 }
 

@@ -28,10 +28,6 @@ class SeparatorEngine : public Engine {
     change(graph().edge(slot), old_weight, graph().edge(slot).weight);
   }
   void on_set_weights(std::span<const Slot> slots, std::span<const double> old_weights) final;
-  // What a new edge costs depends on where its ends lie, which no count foretells.
-  double break_even(bool weights_only) const final {
-    return weights_only ? Engine::break_even(true) : kByClock;
-  }
   void catch_up(bool weights_only) final;
   void look_ahead(const Batch& batch, std::size_t position) override;
   void on_add_vertex() override { factor_->add_vertex(); }
@@ -40,11 +36,14 @@ class SeparatorEngine : public Engine {
   std::optional<Factor> factor_;
 
  private:
+  double work_limit();
   void change(const Edge& edge, std::optional<double> old_weight, std::optional<double> weight);
 
   Factor::Options options_;
   std::vector<Vertex> first_order_;
-  bool refactors_at_once_ = true;  // until new weights go unused
+  std::size_t run_length_ = 0, run_done_ = 0;  // of the updates that look_ahead has seen
+  bool in_batch_ = false;                      // whether it has seen the next one
+  bool refactors_at_once_ = true;              // until new weights go unused
 };
 
 }  // namespace wyedelta

@@ -5,7 +5,7 @@
 #include <stdexcept>
 #include <utility>
 
-#include "electrical/factor/panels.hpp"
+#include "electrical/exact/engine.hpp"
 
 namespace wyedelta {
 
@@ -47,6 +47,7 @@ Entry GroundedSolver::inner_entry(Kind kind, const Edge& edge, int image, EdgeId
 
 void GroundedSolver::rebuild() {
   inner_.reset();
+  in_batch_ = false;
   resize();
   for (const Vertex v : boundary_.fixed) is_fixed_[v] = is_original(v);
   vertex_to_ground_id_.assign(boundary_.to_ground.size(), kNone);
@@ -98,12 +99,19 @@ void GroundedSolver::delete_inner(Slot slot, const Edge& old) {
 
 void GroundedSolver::on_insert(Slot slot) {
   insert_inner(slot);
-  notice(graph().edge(slot), 1);
+  notice(graph().edge(slot), {}, graph().edge(slot).weight);
+  // The inner engine hears of a batch one update at a time, so it is this one that gives up.
+  auto* const exact = dynamic_cast<SeparatorEngine*>(inner_.get());
+  if (!in_batch_ || !exact) return;
+  Factor& factor = exact->factor();
+  factor.work_limit = factor.build_work() / 3;
+  if (factor.overspent()) invalidate();
+  factor.work_limit = HUGE_VAL;
 }
 
 void GroundedSolver::on_delete(Slot slot, const Edge& old) {
   delete_inner(slot, old);
-  notice(old, 1);
+  notice(old, old.weight, {});
 }
 
 void GroundedSolver::on_set_weight(Slot slot, double old_weight) {
@@ -118,7 +126,7 @@ void GroundedSolver::on_set_weight(Slot slot, double old_weight) {
       inner_->update(inner_entry(Kind::kSetWeight, edge, image, slot_to_inner_id_[slot] + image));
     }
   }
-  notice(edge, old_weight);
+  notice(edge, old_weight, edge.weight);
 }
 
 void GroundedSolver::send_weights(std::span<const Slot> slots) {
@@ -161,6 +169,8 @@ void GroundedSolver::on_set_weights(std::span<const Slot> slots,
   for (const Vertex v : driven) drive(v);
 }
 
+void GroundedSolver::on_settle() { in_batch_ = false; }
+
 void GroundedSolver::catch_up(bool weights_only) {
   if (!weights_only) return rebuild();
   send_weights(graph().slots_by_id());
@@ -191,6 +201,7 @@ void GroundedSolver::on_delete_vertex(Vertex v) {
   }
   is_fixed_[v] = is_held_[v] = false;
   lift_[v] = driven_[v] = 0;
+  hub_to_driven_.erase(v);
   unsent_.push_back(v);
 }
 
@@ -208,24 +219,47 @@ void GroundedSolver::on_restore_vertex(Vertex v) {
   }
 }
 
-void GroundedSolver::notice(const Edge& edge, double other_weight) {
-  if (!has_lift_ || !lift_is_current_) return;
-  if (resistive_ && (edge.weight == 0 || other_weight == 0)) {
+void GroundedSolver::notice(const Edge& edge, std::optional<double> old_weight,
+                            std::optional<double> weight) {
+  if (!has_lift_ || !lift_is_current_ || edge.u == edge.v) return;
+  if (resistive_ && (old_weight == 0 || weight == 0)) {
     lift_is_current_ = false;
     return;
   }
-  if (lift_[edge.u] != 0) drive(edge.v);
-  if (lift_[edge.v] != 0) drive(edge.u);
+  for (const Vertex end : {edge.u, edge.v}) {
+    if (lift_[end] != 0) redrive(edge.other(end), current(end, old_weight), current(end, weight));
+  }
+}
+
+// What the lift of a vertex drives through one of its edges.
+double GroundedSolver::current(Vertex from, std::optional<double> weight) const {
+  return !weight ? 0 : resistive_ ? lift_[from] / *weight : lift_[from] * *weight;
+}
+
+void GroundedSolver::redrive(Vertex v, double before, double after) {
+  const auto hub = hub_to_driven_.find(v);
+  if (hub == hub_to_driven_.end()) return drive(v);
+  hub->second.replace(before, after);
+  hub->second.is_reliable() ? set_driven(v, hub->second.value()) : drive(v);
 }
 
 void GroundedSolver::drive(Vertex v) {
-  driven_[v] = 0;
-  if (is_held_[v]) return;
+  if (is_held_[v]) return void(driven_[v] = 0);
+  RunningSum sum;
+  sum.start();
   for (const Arc& arc : graph().arcs(v)) {
-    if (lift_[arc.to] == 0) continue;
-    const double weight = graph().edge(arc.slot).weight;
-    driven_[v] += resistive_ ? lift_[arc.to] / weight : lift_[arc.to] * weight;
+    if (lift_[arc.to] != 0) sum.replace(0, current(arc.to, graph().edge(arc.slot).weight));
   }
+  if (graph().arcs(v).size() > kFewTerms) {
+    hub_to_driven_[v] = sum;
+  } else {
+    hub_to_driven_.erase(v);
+  }
+  set_driven(v, sum.value());
+}
+
+void GroundedSolver::set_driven(Vertex v, double current) {
+  driven_[v] = current;
   all_unsent_ |= unsent_.size() > demand_.size();
   if (!all_unsent_) unsent_.push_back(v);
 }
@@ -234,6 +268,7 @@ void GroundedSolver::lift() {
   if (!has_lift_ || lift_is_current_) return;
   std::vector<Vertex> held, source(graph().n(), kNone);
   std::ranges::fill(lift_, 0.0);
+  hub_to_driven_.clear();
   is_held_ = is_fixed_;
   for (std::size_t i = 0; i < boundary_.fixed.size(); ++i) {
     const Vertex v = boundary_.fixed[i];

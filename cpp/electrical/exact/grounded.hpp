@@ -17,6 +17,7 @@
 #include <unordered_map>
 
 #include "electrical/factor/potentials.hpp"
+#include "electrical/factor/running_sum.hpp"
 #include "structure/engine.hpp"
 
 namespace wyedelta {
@@ -50,9 +51,8 @@ class GroundedSolver : public Engine, public Potentials {
   void on_delete(Slot slot, const Edge& old) override;
   void on_set_weight(Slot slot, double old_weight) override;
   void on_set_weights(std::span<const Slot> slots, std::span<const double> old_weights) override;
-  double break_even(bool weights_only) const override {
-    return weights_only ? Engine::break_even(true) : kByClock;
-  }
+  void look_ahead(const Batch&, std::size_t) override { in_batch_ = true; }
+  void on_settle() override;
   void catch_up(bool weights_only) override;
   void on_add_vertex() override;
   void on_remove_vertex() override;
@@ -73,9 +73,12 @@ class GroundedSolver : public Engine, public Potentials {
   void delete_inner(Slot slot, const Edge& old);
   void send_weights(std::span<const Slot> slots);
   void resize();
-  void notice(const Edge& edge, double other_weight);
+  void notice(const Edge& edge, std::optional<double> old_weight, std::optional<double> weight);
+  double current(Vertex from, std::optional<double> weight) const;
+  void redrive(Vertex v, double before, double after);
   void lift();
   void drive(Vertex v);
+  void set_driven(Vertex v, double current);
   void send_demand(std::span<const Vertex> vertices);
   template <class Work>
   auto inside(Work&& work);
@@ -91,8 +94,9 @@ class GroundedSolver : public Engine, public Potentials {
   std::unordered_map<Vertex, double> vertex_to_potential_;
   std::vector<bool> is_fixed_, is_held_;  // held: fixed, or shorted to a fixed vertex
   std::vector<double> demand_, lift_, driven_;
+  std::unordered_map<Vertex, RunningSum> hub_to_driven_;  // for vertices with many edges
   std::vector<Vertex> unsent_;  // whose demand the inner engine may not know
-  bool has_lift_, lift_is_current_ = false, all_unsent_ = true;
+  bool has_lift_, lift_is_current_ = false, all_unsent_ = true, in_batch_ = false;
 };
 
 }  // namespace wyedelta

@@ -93,8 +93,8 @@ double SeparatorResistance::answer(Vertex s, Vertex t) {
 }
 
 void SeparatorResistance::look_ahead(const Batch& batch, std::size_t position) {
-  if (batch.size() < kShortestLogToBatch) return;
   SeparatorEngine::look_ahead(batch, position);
+  if (batch.size() < kShortestLogToBatch) return;
   if (position == 0) factor_->updates().start_batching();
   prefetcher_.look_ahead(*factor_, batch, position);
 }

@@ -41,6 +41,7 @@ void SeparatorSchur::keep_terminals(std::size_t count) {
 }
 
 SeparatorSchur::Rows SeparatorSchur::rows() {
+  factor_->settle();
   factor_->refresh();
   Rows rows;
   for (const Vertex v : terminals_) rows.of_terminals.push_back(factor_->tree().place(v).column);
@@ -116,7 +117,8 @@ std::vector<double> SeparatorSchur::carry_up(std::span<const double> currents,
   const std::vector<std::int32_t>& positions = substitution.vertex_to_position();
   block.assign(substitution.positions(), 0);
   for (std::size_t v = 0; v < currents.size(); ++v) block[positions[v]] = currents[v];
-  if (std::ranges::any_of(currents, [](double x) { return x != 0; })) substitution.forward(block.data(), 1);
+  if (std::ranges::any_of(currents, [](double x) { return x != 0; }))
+    substitution.forward(block.data(), 1);
   std::vector<double> at_top;
   for (const Vertex v : factor_->tree()[kTop].front) at_top.push_back(block[positions[v]]);
   return at_top;

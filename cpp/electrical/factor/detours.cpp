@@ -27,7 +27,7 @@ void Detours::release() {
 bool Detours::reserve(Vertex u, Vertex v, double loss, int reach) {
   taken_.resize(1 << kHashBits);
   if (taken_[hash(u, v)]) return false;
-  if (loss <= kMostShrinking * links_.between(u, v)) {
+  if (loss <= kMostShrinking * links_.between(u, v, kFewTerms)) {
     take(u, v);
     return true;
   }

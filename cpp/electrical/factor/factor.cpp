@@ -12,9 +12,10 @@ namespace {
 
 constexpr unsigned kWalksPerAudit = 256;
 constexpr double kPassesPerGrowth = 16;
-constexpr int kFreeChanges = 8;  // of a run, before their work is counted
+constexpr double kArithmeticPerWork = 10;  // multiplications in a nanosecond
+constexpr int kFreeChanges = 8;            // of a run, before their work is counted
 constexpr std::size_t kSampledPaths = 32;
-constexpr int kEdgesPerChangeToMarkAll = 8;
+constexpr int kEdgesPerChangeToMarkAll = 8, kEdgesScannedPerChange = 1000;
 [[maybe_unused]] constexpr std::size_t kNodesWorthTrimming = 5000;
 
 }  // namespace
@@ -34,18 +35,35 @@ Factor::Factor(const DynamicGraph& graph, const Options& options, std::span<cons
   if (order.empty()) options_.work->ordered += graph.n();
   const std::vector<Node> nodes = tree_.subtree(kTop);
   on_all_panels([&](Panels& panels) { panels.allocate(nodes); });
+  reweight_all();
   refresh();
+  elimination_.shrink();
   counts = {};
-  measure_spread();
+  run_ = {};
 }
 
-void Factor::measure_spread() {
-  updates_.forget_spread();
+Spread Factor::present_spread() const {
+  Spread spread;
   for (Slot slot = 0; slot < graph_.slot_count(); ++slot) {
     const Edge& edge = graph_.edge(slot);
-    if (edge.alive() && edge.u != edge.v)
-      updates_.note_conductance(links_.conductance(edge.weight));
+    if (edge.alive() && edge.u != edge.v) spread.add(links_.conductance(edge.weight));
   }
+  return spread;
+}
+
+void Factor::forget_old_spread() {
+  if (options_.is_signed || updates_.is_steady() || changes_until_scan_ > 0) return;
+  changes_until_scan_ = graph_.m() / kEdgesScannedPerChange;
+  if (Updates::is_narrow(present_spread())) reweight_all();
+}
+
+double Factor::build_work() const {
+  const double per_byte = 0.3 + 0.002 * panels_.widest_front();
+  return 1e5 + 800.0 * graph_.n() + 150.0 * graph_.m() + per_byte * panels_.bytes();
+}
+
+bool Factor::overspent() const {
+  return run_.changes > kFreeChanges && run_.work + run_.reshaping > work_limit;
 }
 
 void Factor::refresh() {
@@ -55,15 +73,17 @@ void Factor::refresh() {
   while (!repair(kTop)) {
   }
   behind_ = false;
+  if (std::exchange(reads_all_, false)) updates_.reset_spread(elimination_.spread());
   if (sizes_) top_ = PivotedTop(panels_[kTop], (*sizes_)[kTop], tree_[kTop].front);
 }
 
 bool Factor::repair(Node node) {
   ++version_;
   try {
-    elimination_.refresh(node);
-    options_.work->nodes += std::exchange(elimination_.nodes_done, 0);
-    options_.work->arithmetic += std::exchange(elimination_.work_done, 0);
+    const double work = elimination_.refresh(node);
+    run_.work += work;
+    options_.work->nodes += std::exchange(elimination_.nodes_alone, 0);
+    options_.work->arithmetic += kArithmeticPerWork * work;
     return true;
   } catch (const Breakdown& breakdown) {
     pin(is_hidden(breakdown.point) ? tree_.split(breakdown.point).u : breakdown.point);
@@ -75,6 +95,7 @@ void Factor::pin(Vertex v) {
   std::vector<Node> changed = tree_.pin(v);
   if (changed.empty()) return;
   ++version_;
+  forget_shape();
   changed.push_back(kTop);
   std::ranges::sort(changed);
   changed.erase(std::unique(changed.begin(), changed.end()), changed.end());
@@ -93,6 +114,7 @@ void Factor::add_vertex() {
   components_.reset();
   const Node node = tree_.add_vertex();
   if (node == kNone) return;
+  forget_shape();
   on_all_panels([&](Panels& panels) { panels.allocate({&node, 1}); });
   repair(node);
 }
@@ -109,13 +131,15 @@ void Factor::change(Vertex u, Vertex v, std::optional<double> old_weight,
     if (run_.work > 1.25 * run_.weighed_at) defer_if_cheaper(run_.weighed_at = run_.work);
   }
   SeparatorTree::Changes changes;
-  if (!old_weight) changes = tree_.connect(u, v);
+  if (!old_weight) changes = tree_.connect(u, v, true);
+  if (!old_weight || !weight) elimination_.forget_links(lower_node(u, v));
+  --changes_until_scan_;
   updates_.note_conductance(after);
   if (!updates_.batch() || !changes.empty()) updates_.flush();
-  if (!changes.empty()) on_all_panels([&](Panels& panels) { panels.follow(changes); });
+  if (!changes.empty()) follow(changes);
   if (const Point hidden = tree_.split_of(u, v); hidden != kNone) {
     if (!changes.empty()) links_.halves(hidden) = {};
-    change_split(hidden);
+    change_split(hidden, before, after);
   } else {
     updates_.change_link(u, v, after - before);
   }
@@ -169,9 +193,24 @@ void Factor::reweight(std::span<const Slot> slots, std::span<const double> old_w
     reweight_all();
   } else {
     fall_behind();
-    for (std::size_t i = 0; i < slots.size(); ++i) {
-      const Edge& edge = graph_.edge(slots[i]);
-      change(edge.u, edge.v, old_weights[i], edge.weight);
+    ++run_.changes;
+    std::vector<Point> splits;
+    for (const Slot slot : slots) {
+      const Edge& edge = graph_.edge(slot);
+      if (edge.u == edge.v) continue;
+      updates_.note_conductance(links_.conductance_of(slot));
+      const Point hidden = tree_.split_of(edge.u, edge.v);
+      if (hidden == kNone) {
+        panels_.mark(lower_node(edge.u, edge.v), Panel::kTouched);
+      } else {
+        splits.push_back(hidden);
+      }
+    }
+    std::ranges::sort(splits);
+    splits.erase(std::unique(splits.begin(), splits.end()), splits.end());
+    for (const Point hidden : splits) {
+      links_.halves(hidden).between = {};
+      change_split(hidden, 0, 0);
     }
   }
   for (std::size_t i = 0; i < slots.size() && components && !options_.resistive; ++i) {
@@ -184,18 +223,40 @@ void Factor::reweight_all() {
   fall_behind();
   ++run_.changes;
   components_.reset();
-  panels_.mark_all(Panel::kTouched);
+  elimination_.wear_all();
+  substitution_.forget_numbers();
+  reads_all_ = true;
   for (std::int32_t i = 0; i < tree_.split_count(); ++i) {
     const auto [u, v, place] = tree_.split(hidden_point(i));
     const double half = u == kNone ? 0 : 2 * links_.between(u, v);
     links_.halves(hidden_point(i)) = {half, half};
   }
-  measure_spread();
 }
 
-void Factor::change_split(Point hidden) {
+void Factor::forget_shape() {
+  elimination_.forget_shape();
+  substitution_.forget_shape();
+}
+
+void Factor::follow(const SeparatorTree::Changes& changes) {
+  forget_shape();
+  on_all_panels([&](Panels& panels) { panels.follow(changes); });
+  for (const SeparatorTree::Growth& growth : changes.grown) {
+    run_.reshaping += 500 + 0.5 * panel_size(panels_[growth.node]);
+  }
+}
+
+void Factor::change_split(Point hidden, double before, double after) {
   const auto [u, v, place] = tree_.split(hidden);
-  const double half = 2 * links_.between(u, v);
+  RunningSum& between = links_.halves(hidden).between;
+  between.replace(before, after);
+  if (!between.is_reliable() || !links_.has_many_between(u, v)) {
+    between.start();
+    for (Slot slot = graph_.find(u, v); slot != kNone; slot = graph_.edge(slot).next_parallel) {
+      between.replace(0, links_.conductance_of(slot));
+    }
+  }
+  const double half = 2 * between.value();
   if (half != 0)
     updates_.change_link(u, hidden, half - std::exchange(links_.halves(hidden).at_u, half));
   if (tree_.split_of(u, v) != hidden) return;  // A breakdown has pinned an end.
@@ -226,6 +287,9 @@ void Factor::count_walk(Vertex v) {
 void Factor::audit(Node node, double passes) {
   const Node due = tree_.audit(node, passes);
   if (due == kNone) return;
+  run_.reshaping += build_work() * tree_[due].size / tree_.vertex_count();
+  if (overspent()) return;
+  forget_shape();
   ++counts.rebuilds;
   options_.work->ordered += tree_[due].size;
   ++version_;

@@ -51,6 +51,10 @@ class Factor {
   // Announces changes between these pairs before the next question. Returns deferring().
   bool expect(std::span<const Vertex> tails, std::span<const Vertex> heads);
 
+  // Recomputes what conductances that have since gone may have spoilt, if that makes updates
+  // steady.
+  void forget_old_spread();
+
   // Makes the panels current. Call it before reading them.
   void settle() {
     updates_.settle();
@@ -79,6 +83,11 @@ class Factor {
   bool deferring() const { return behind_ || pinned(); }
   // Whether a question has come since the last update.
   bool asked() const { return run_.changes == 0; }
+  // Of building anew, with a new order. Work is in nanoseconds of a typical processor.
+  double build_work() const;
+  // Whether the updates since the last question have passed `work_limit`. They then leave the
+  // upkeep of the tree undone, in the expectation of a new build.
+  bool overspent() const;
   const Options& options() const { return options_; }
   const DynamicGraph& graph() const { return graph_; }
   const SeparatorTree& tree() const { return tree_; }
@@ -93,12 +102,14 @@ class Factor {
   struct Counts {
     std::int64_t repairs = 0, refreshes = 0, rebuilds = 0;
   } counts;
+  double work_limit = HUGE_VAL;
 
  private:
-  // The updates since the last question. Work is in nanoseconds of a typical processor.
+  // The updates since the last question.
   struct Run {
     std::int64_t changes = 0;
-    double work = 0, weighed_at = 0;
+    double work = 0, weighed_at = 0;  // of passes and repairs
+    double reshaping = 0;
   };
 
   template <class Action>
@@ -106,7 +117,9 @@ class Factor {
     action(panels_);
     if (sizes_) action(*sizes_);
   }
-  void change_split(Point hidden);
+  void forget_shape();
+  void follow(const SeparatorTree::Changes& changes);
+  void change_split(Point hidden, double before, double after);
   void audit(Node node, double passes);
   Node lower_node(Vertex u, Vertex v) const {
     return tree_.place(tree_.precedes(u, v) ? u : v).node;
@@ -114,7 +127,7 @@ class Factor {
   double pass_work(Node node) const;
   void defer_if_cheaper(double work_of_passes);
   void fall_behind();
-  void measure_spread();
+  Spread present_spread() const;
 
   const DynamicGraph& graph_;
   Options options_;
@@ -130,7 +143,9 @@ class Factor {
   std::int64_t version_ = 0, substitution_version_ = -1;
   unsigned walks_ = 0;
   Run run_;
-  bool behind_ = false;  // whether some worn panels have missed their passes
+  std::int64_t changes_until_scan_ = 0;  // of all conductances, for their spread
+  bool reads_all_ = false;               // whether the next refresh reads every conductance
+  bool behind_ = false;                  // whether some worn panels have missed their passes
 };
 
 }  // namespace wyedelta

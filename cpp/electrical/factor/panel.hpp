@@ -110,13 +110,6 @@ using Sweep = bool (*)(const Panel& panel, const Panel& parent, BatchedPass* con
                        int count);
 
 struct DenseKernels {
-  // Adds the fill that `source` causes in some columns of `target`. Row i of the source is row
-  // rows[i] of the target, for i from `first` on. The columns are those of [first, last): one tile.
-  void (*add_fill)(const Panel& source, const std::int32_t* rows, int first, int last,
-                   const Panel& target, double* scratch);
-  // Turns one block from conductances into shares and pivots, given that earlier blocks are done.
-  // Writes the sum of each column's absolute conductances to `sizes`.
-  void (*eliminate)(const Panel& panel, int block, double* scratch, double* sizes);
   // product[j * stride + i] = Σ_a matrix[a * stride + i] P_aj, for each column j of a block and
   // rows i and a below the block's diagonal tile.
   void (*multiply)(const Panel& panel, int block, const double* matrix, std::size_t stride,

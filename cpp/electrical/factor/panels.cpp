@@ -193,6 +193,7 @@ void Panels::follow(const SeparatorTree::Changes& changes) {
     locate_in_parent(changes.moved);
     extend_shared_top(changes.moved);
     mark(tree_[changes.moved].parent, Panel::kTouched);
+    mark(changes.old_parent, Panel::kTouched);
   }
   for (const SeparatorTree::Growth& growth : changes.grown) {
     locate_in_parent(growth.node);

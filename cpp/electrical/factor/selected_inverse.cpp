@@ -105,6 +105,7 @@ long double sum_of_inverse(Factor& factor) {
 }  // namespace
 
 AllResistances all_resistances(Factor& factor) {
+  factor.settle();
   factor.refresh();
   factor.top().require_regular();
   const DynamicGraph& graph = factor.graph();
@@ -169,6 +170,7 @@ double kirchhoff_index(Factor& factor) {
 // degree.
 double log_spanning_trees(Factor& factor) {
   if (!is_connected(factor)) return -kInfinity;
+  factor.settle();
   factor.refresh();
   const SeparatorTree& tree = factor.tree();
   long double total = 0;
@@ -178,7 +180,7 @@ double log_spanning_trees(Factor& factor) {
       if (inverse != 0 && 1 / inverse > 1 / kShortedResistance) return kInfinity;
       if (inverse != 0) total -= std::log(inverse);
       if (!is_hidden(tree[node].front[j])) continue;
-      const auto [at_u, at_v] = factor.links().halves(tree[node].front[j]);
+      const auto& [at_u, at_v, between] = factor.links().halves(tree[node].front[j]);
       if (at_u + at_v != 0) total -= std::log(at_u + at_v);
     }
   }

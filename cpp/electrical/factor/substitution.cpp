@@ -97,6 +97,8 @@ std::int32_t Substitution::add_position(Point point) {
 void Substitution::pack() {
   const std::vector<Node> all = tree_.subtree(kTop), nodes = packable(all);
   for (const Node node : all) panels_[node].flags |= Panel::kUnpacked;
+  refill_.reset();
+  has_packed_shape_ = true;
   // Until a point has a position, its entry holds a height.
   vertex_to_position_.assign(tree_.vertex_count(), kNone);
   split_to_position_.assign(tree_.split_count(), kNone);
@@ -192,16 +194,31 @@ void Substitution::label_positions(const Components& components) {
   labelled_components_ = components.vertex_to_component;
 }
 
-void Substitution::follow(const Components& components) {
-  std::vector<Node> nodes = unpacked_nodes();
+bool Substitution::is_worth_packing(const std::vector<Node>& unpacked) const {
   int waiting = 0;
-  for (const Node node : packable(nodes)) waiting += panels_[node].columns;
-  const bool repack =
-      starts_.empty() || waiting > kNeverWorthPacking + packed_columns() / kPackedPerUnpacked;
-  if (repack) {
-    pack();
+  for (const Node node : packable(unpacked)) waiting += panels_[node].columns;
+  return waiting > kNeverWorthPacking + packed_columns() / kPackedPerUnpacked;
+}
+
+bool Substitution::refill() {
+  if (!has_packed_shape_) return false;
+  if (!refill_) {
+    refill_.emplace(tree_, panels_, packable(tree_.subtree(kTop)), packed(),
+                    [&](Point point) { return position_of(point); });
+  }
+  return refill_->run(panels_, shares_.data(), inverse_pivots_.data());
+}
+
+void Substitution::follow(const Components& components) {
+  std::vector<Node> nodes;
+  if (!all_changed_) nodes = unpacked_nodes();
+  bool repack = false;
+  if (all_changed_ || is_worth_packing(nodes)) {
+    repack = !refill();
+    if (repack) pack();
     nodes = unpacked_nodes();
   }
+  all_changed_ = false;
   list_in_place(nodes);
   if (repack) {
     for (std::int32_t& point : share_positions_) point = position_of(point);

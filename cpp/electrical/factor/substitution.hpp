@@ -9,9 +9,12 @@
 // panels, so a change costs a solve next to nothing. Once many are, the list is packed anew.
 #pragma once
 
+#include <optional>
+
 #include "electrical/factor/block_kernels.hpp"
 #include "electrical/factor/components.hpp"
 #include "electrical/factor/panels.hpp"
+#include "electrical/factor/refill.hpp"
 
 namespace wyedelta {
 
@@ -27,6 +30,13 @@ class Substitution {
 
   // Catches up with settled panels.
   void follow(const Components& components);
+  // Must follow each change of the tree's shape.
+  void forget_shape() {
+    refill_.reset();
+    has_packed_shape_ = false;
+  }
+  // Spares the next follow() finding out that every panel has changed.
+  void forget_numbers() { all_changed_ = true; }
 
   int positions() const { return int(position_to_vertex_.size()); }
   const std::vector<std::int32_t>& vertex_to_position() const { return vertex_to_position_; }
@@ -57,6 +67,8 @@ class Substitution {
   }
   std::vector<Node> unpacked_nodes() const;
   std::vector<Node> packable(const std::vector<Node>& unpacked) const;
+  bool is_worth_packing(const std::vector<Node>& unpacked) const;
+  bool refill();
   void pack();
   void list_in_place(const std::vector<Node>& nodes);
   void label_positions(const Components& components);
@@ -72,6 +84,8 @@ class Substitution {
   std::vector<InPlace> in_place_;  // children first, without the top
   std::vector<std::int32_t> fronts_;
   double entries_ = 0;
+  std::optional<Refill> refill_;  // made on first need
+  bool has_packed_shape_ = false, all_changed_ = true;
 };
 
 }  // namespace wyedelta

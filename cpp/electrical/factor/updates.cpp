@@ -27,19 +27,17 @@ Updates::Updates(Factor& factor)
       detours_(factor.graph(), factor.links()) {}
 
 void Updates::note_conductance(double conductance) {
-  if (conductance == 0) return;
-  least_conductance_ = std::min(least_conductance_, conductance);
-  greatest_conductance_ = std::max(greatest_conductance_, conductance);
+  spread_.add(conductance);
   batching_ &= has_narrow_spread();
 }
 
-void Updates::forget_spread() {
-  least_conductance_ = kShortCircuit;
-  greatest_conductance_ = 0;
+void Updates::reset_spread(const Spread& present) {
+  spread_ = present;
+  batching_ &= has_narrow_spread();
 }
 
-bool Updates::has_narrow_spread() const {
-  return greatest_conductance_ <= kNarrowSpread * least_conductance_;
+bool Updates::is_narrow(const Spread& spread) {
+  return spread.greatest <= kNarrowSpread * spread.least;
 }
 
 bool Updates::is_steady() const { return !factor_.options().is_signed && has_narrow_spread(); }
@@ -100,7 +98,7 @@ void Updates::change_link(Point lower, Point upper, double delta) {
   panels.mark(first, Panel::kTouched);
   if (factor_.deferring() || delta == 0) return;
   // With signs no noise may be left out, and a short circuit would magnify it beyond measure.
-  if (is_signed && greatest_conductance_ > 1 / kShortedResistance) return factor_.refresh();
+  if (is_signed && spread_.greatest > 1 / kShortedResistance) return factor_.refresh();
 
   ++factor_.options().work->passes;
   Pass pass = start_link(lower, upper);

@@ -22,7 +22,9 @@ class Updates {
 
   // Must hear of every conductance before a link takes it.
   void note_conductance(double conductance);
-  void forget_spread();
+  // Once no panel is worn, only the present conductances count.
+  void reset_spread(const Spread& present);
+  static bool is_narrow(const Spread& spread);
   void change_link(Point a, Point b, double delta);
 
   // Between these two, changes may wait in the batch until settle(), which also answers its
@@ -52,7 +54,7 @@ class Updates {
 
  private:
   Pass start_link(Point lower, Point upper);
-  bool has_narrow_spread() const;
+  bool has_narrow_spread() const { return is_narrow(spread_); }
   bool may_wait(Point a, Point b, double delta);
 
   Factor& factor_;
@@ -61,7 +63,7 @@ class Updates {
   PassBatch batch_;
   Detours detours_;
   bool batching_ = false;
-  double least_conductance_ = kShortCircuit, greatest_conductance_ = 0;  // not zero
+  Spread spread_;
   std::vector<Node> cancelled_;
   bool leaked_ = false;
 };
