@@ -8,10 +8,15 @@ from collections.abc import Iterator
 from wyedelta.errors import UnknownVertexError
 from wyedelta.graph import Labels
 from wyedelta.graph.columns import simplified
+from wyedelta.io.tables.cells import unguarded
 from wyedelta.io.tables.layout import find_dialect
 from wyedelta.io.tables.text import Dialect, PathLike, Text, decoded, read_file
 
-_HEADER = re.compile(r"(vertex|vertices|nodes?|terminals?|bus|buses|names?|labels?)(ids?)?|ids?")
+_HEADER = re.compile(
+    r"(vertex|vertices|nodes?|terminals?|bus|buses|names?|labels?)(ids?)?|(osm)?ids?"
+)
+# These head only a file's one column: in a table of pairs, either end could be meant.
+_LONE_HEADER = re.compile(rf"{_HEADER.pattern}|(origin|destination|source|target|zone)s?(ids?)?")
 _MOST_TITLE_ROWS = 5
 
 
@@ -24,7 +29,7 @@ def read_vertex_list(path: PathLike, labels: Labels, encoding: str | None = None
     text = decoded(read_file(path), encoding)
     indices: list[int] = []
     for line, name in _named_column(text, labels) or _listed(text, labels):
-        if (index := labels.match(name)) < 0:
+        if (index := labels.match(name)) < 0 and (index := labels.match(unguarded(name))) < 0:
             raise UnknownVertexError(f"{text.name}, line {line}: {labels.unknown(name)}")
         indices.append(index)
     return indices
@@ -51,7 +56,7 @@ def _listed(text: Text, labels: Labels) -> Iterator[tuple[int, str]]:
     for line, row in enumerate(text.data.decode().split("\n"), 1):
         if labels.match(row.strip()) >= 0:
             names = [row.strip()]
-        elif not begun and (_HEADER.fullmatch(simplified(row)) or row.startswith("sep=")):
+        elif not begun and (_LONE_HEADER.fullmatch(simplified(row)) or row.startswith("sep=")):
             continue
         else:
             bare = re.sub(r'"[^"]*"', "", row)
