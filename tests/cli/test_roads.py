@@ -62,6 +62,71 @@ def test_closures_are_ranked_under_their_keys_and_drawn(cli, town):
 
 
 @pytest.mark.parametrize(
+    ("text", "remedy"),
+    [
+        ("from,to,am,pm\n1,2,3,4\n", "hold the weights. Name the column of demands with --demand."),
+        ("from,to,trips\n1,2,-3\n", "is negative. Correct the file."),
+        ("from,to,trips\n" + "".join(f"1,2,{i}\n" for i in range(1, 200)), "with --demand."),
+    ],
+    ids=["ambiguous", "negative", "doubtful"],
+)
+def test_advice_on_trips_names_no_option_of_the_graph(cli, town, text, remedy):
+    (town / "trips.csv").write_text(text)
+    err = cli("closures", "town.graphml", "trips.csv")[2]
+    assert remedy in err
+    assert "(--" not in err
+
+
+@pytest.mark.parametrize(
+    "text", ["origin\n=A1\n7\n", "osmid\n=A1\n7\n", "y,osmid\n7,=A1\n3,7\n", "source\n'=A1\n7\n"]
+)
+def test_vertex_files_as_analysts_save_them(cli, town, text):
+    (town / "g.csv").write_text("from,to,length\n=A1,7,2\n")
+    (town / "v.csv").write_text(text)
+    out = cli("matrix", "g.csv", "--from", "v.csv", "--to", "7", "--wide")[1]
+    assert out.splitlines()[1:] == ["'=A1,2.0", "7,0.0"]
+
+
+@pytest.mark.filterwarnings("error")
+def test_two_way_streets_are_drawn_without_a_warning():
+    arcs = [(0, 1, 1), (1, 0, 1), (1, 2, 2), (2, 1, 2), (2, 0, 9)]
+    graph = wd.Graph(arcs, directed=True, weights_are="length")
+    for figure in (
+        wd.plot.closures(graph, [1, 2, 0, 0, 0]),
+        wd.plot.isochrone(wd.DistanceOracle(graph), 0, 2),
+    ):
+        assert [len(lines.get_segments()) for lines in figure.axes[0].collections[:2]] == [3, 2]
+
+
+def test_roads_that_cut_trips_off_are_ranked_by_the_demand_they_strand(cli, town):
+    """The trip from a to c passes over b to d, which only the trips to d cannot do without."""
+    roads = "x,a,1\na,b,1\nb,d,1\nd,c,1\na,c,9\n"
+    (town / "g.csv").write_text(f"from,to,length\n{roads}")
+    (town / "t.csv").write_text("from,to,trips\nx,a,2\na,c,50\na,d,3\na,b,4\na,d,5\nc,x,70\n")
+    out = cli("closures", "g.csv", "t.csv", "--directed")[1]
+    assert out.splitlines() == [
+        "source,target,key,length,cost,cut_off",
+        "a,b,0,1.0,inf,12.0",
+        "b,d,0,1.0,inf,8.0",
+        "x,a,0,1.0,inf,2.0",
+        "d,c,0,1.0,300.0,0.0",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("costs", "error", "words"),
+    [
+        (["x", 1], wd.InputTypeError, "not all numbers"),
+        ([1, math.nan], wd.InputError, r"costs\[1\] is nan"),
+        ([-2, 1], wd.InputError, r"costs\[0\] is -2"),
+    ],
+)
+def test_bad_costs_are_not_drawn_as_harmless(costs, error, words):
+    with pytest.raises(error, match=words):
+        wd.plot.closures(wd.Graph([(0, 1), (1, 2)]), costs)
+
+
+@pytest.mark.parametrize(
     ("arguments", "words"),
     [
         ("matrix town.graphml --from 1,9", "'9' is not in the graph"),

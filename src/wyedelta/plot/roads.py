@@ -42,7 +42,7 @@ def isochrone(
     inside = np.isfinite(along) & (along <= limit)
     points = positions_of(graph, positions)
     figure, (axes,) = panels(points)
-    canvas = Canvas(axes, graph.undirected(), points)  # Arrows would hide the colours.
+    canvas = Canvas(axes, graph.undirected(mirrored=False), points)  # Arrows would hide colours.
     canvas.describe(
         f"Within {float(limit):,g} {'to' if reverse else 'of'} {s}",
         f"{len(near):,} of {counted(graph.n, 'vertex')}",
@@ -57,15 +57,20 @@ def isochrone(
 def closures(g: Graph, costs: Any, *, positions: Any = None, path: PathLike | None = None) -> Any:
     """The critical roads: `closure_costs` for each edge. Those that cut a trip off are black."""
     check_target(path)
-    rises = np.asarray(costs, np.float64)
+    try:
+        rises = np.asarray(costs, np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise InputTypeError("The costs are not all numbers. Give closure_costs' array.") from None
     if rises.shape != (check_graph(g, "closures").m,):
         raise InputError(f"Give one cost for each of the {g.m:,} edges, in their order.")
+    for i in np.flatnonzero(~(rises >= 0))[:1]:
+        raise InputError(f"costs[{i}] is {rises[i]}. Give a number from 0 up, or inf.")
     cutting = rises == np.inf
     costly = np.flatnonzero((rises > 0) & ~cutting)
     costly = costly[np.argsort(rises[costly])]
     points = positions_of(g, positions)
     figure, (axes,) = panels(points)
-    canvas = Canvas(axes, g.undirected(), points)
+    canvas = Canvas(axes, g.undirected(mirrored=False), points)
     canvas.describe(
         "Critical roads",
         f"Of {counted(g.m, 'edge')}, closing one of {len(costly):,} lengthens trips, and one of "
