@@ -48,10 +48,11 @@ def test_a_nearly_mirrored_edge_index(m):
     assert wd.Graph.from_edge_index(one_way).m == m
 
 
-def test_a_mirrored_frame_is_read_as_its_file_is():
+def test_a_mirrored_frame_keeps_its_rows_until_told():
     frame = pd.DataFrame({"u": [1, 2], "v": [2, 1], "weight": [0.1 + 0.2, 0.3]})
-    with pytest.warns(UserWarning, match="counted once.*mirrored=False"):
-        assert wd.Graph(frame).m == 1
+    with pytest.warns(UserWarning, match="both directions.*mirrored=True"):
+        assert wd.Graph(frame).m == 2
+    assert wd.Graph(frame, mirrored=True).m == 1
     assert wd.Graph(wd.Graph([(1, 2), (2, 1)]).to_pandas()).m == 2
 
 
@@ -102,7 +103,7 @@ def test_streets_keep_their_keys(tmp_path, way):
         graph = wd.Graph(multi if way == "graph" else frame)
     else:
         getattr(frame, f"to_{way}", lambda path: getattr(nx, f"write_{way}")(multi, path))(path)
-        graph = wd.read_graph(path)
+        graph = wd.read_graph(path, directed=True if way == "csv" else None)
     graph = pickle.loads(pickle.dumps(wd.Graph(graph, vertices=[9])))
     assert (graph.directed, graph.weights_are) == (True, "length")
     assert graph.arrays.weights[graph.edge_ids(KEYS)].tolist() == [5, 5, 2, 4]
@@ -119,3 +120,20 @@ def test_unknown_keys_and_ids_are_named():
         graph.edge_ids([("a", "b", 2)])
     with pytest.raises(wd.MissingEdgeError, match="id -1"):
         graph.edge_keys([-1])
+
+
+def test_streets_without_their_index_stay_undirected_with_a_warning():
+    frame = pd.DataFrame({"u": [1, 2], "v": [2, 3], "key": 0, "oneway": False, "length": [5, 7]})
+    with pytest.warns(UserWarning, match="'oneway'.*directed=True"):
+        assert not wd.Graph(frame).directed
+
+
+@pytest.mark.parametrize(
+    ("name", "usual", "last"), [("oneway", "no", "yes"), ("toll", "", "3"), ("cost", "n/a", "3")]
+)
+def test_what_only_a_late_row_shows_is_not_passed_over(tmp_path, name, usual, last):
+    rows = [f"{i},{i + 1},{usual}" for i in range(300)]
+    path = tmp_path / "roads.csv"
+    path.write_text("\n".join(["Roads", f"from,to,{name}", *rows, f"0,9,{last}"]))
+    with pytest.warns(UserWarning, match=name):
+        assert wd.read_graph(path).m == 301

@@ -189,8 +189,9 @@ def test_networkx_reads_our_adjacency_list(tmp_path, cls):
     assert sorted(nx.read_adjlist(tmp_path / "g.adjlist", create_using=cls).edges) == sorted(
         source.edges
     )
-    with pytest.raises(wd.FormatError, match=r"'a b'.*adjacency"):
+    with pytest.warns(UserWarning, match=r"'a b'.*adjacency"):
         wd.write_graph(wd.Graph([("a b", "c")]), tmp_path / "g.adjlist")
+    assert list(wd.read_graph(tmp_path / "g.adjlist").edges()) == [("a b", "c", 1)]
 
 
 def test_info_accounts_for_every_column(cli, file):
@@ -200,3 +201,21 @@ def test_info_accounts_for_every_column(cli, file):
     assert [use["role"] for use in found] == roles
     assert "lanes: left out (holds numbers; --weight can pick it)" in cli("info", path)[1]
     assert "fixed by the dimacs format" in cli("info", file("p sp 2 1\na 1 2 4\n"))[1]
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "words"),
+    [
+        ("a.csv", "from,to,capacity\na,b,1\nb,c,2\nTotal,-,3\n", "'Total,-,3'.*remove"),
+        ("a.tntp", "~ Init Term Length Capacity ;\n1 2 5 900 ;\n", "another order.*weight="),
+    ],
+)
+def test_a_row_or_heading_out_of_the_ordinary_is_warned_of(read, name, content, words):
+    with pytest.warns(UserWarning, match=words):
+        read(content, name, weight="capacity")
+
+
+def test_two_rows_of_three_whole_numbers_could_be_an_edge_index(tmp_path):
+    np.save(tmp_path / "a.npy", [[0, 1, 2], [1, 2, 3]])
+    with pytest.warns(UserWarning, match="from_edge_index"):
+        assert wd.read_graph(tmp_path / "a.npy").m == 2

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import wyedelta as wd
-from wyedelta.io import read_table, read_text
+from wyedelta.io import read_positions, read_table, read_text
 
 
 def test_columns_by_name_as_text_or_numbers(file):
@@ -23,9 +23,42 @@ def test_a_function_finds_the_header_of_a_table_of_words(file):
     assert read_table(path, header=True, skip=1).header == ["plan", "file"]
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32"])
 @pytest.mark.parametrize(
-    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]
+    "text",
+    ["?\n", "+ 1 2\n? 1 2\n", "5Ω,a→b\n", "Zoë,α\n東京,São\n", "# encoding: cp1252\né,b\n"],
 )
-@pytest.mark.parametrize("text", ["?\n", "+ 1 2\n? 1 2\n", "5Ω,a→b\n", "Zoë,α\n東京,São\n"])
 def test_short_unicode_text_is_never_taken_for_another_encoding(file, encoding, text):
     assert read_text(file(text.encode(encoding))) == text
+
+
+@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be"])
+def test_wide_text_without_a_mark_is_warned_of(file, encoding):
+    for text in ("a,b\n", "Zoë,b\n"):
+        with pytest.warns(UserWarning, match=f"line 1: NUL.*{encoding}.*encoding="):
+            assert read_text(file(text.encode(encoding))) == text
+    assert read_text(file("Київ,b\n".encode(encoding)), encoding=encoding) == "Київ,b\n"
+
+
+@pytest.mark.parametrize(
+    ("declared", "saved", "name"),
+    [
+        ("ISO-8859-2", "iso-8859-2", "Łódź"),
+        ("Shift_JIS", "shift_jis", "東京"),
+        ("windows-1252", "cp1252", "Zoë"),
+        ("ISO-8859-1", "utf-8", "Zoë"),
+    ],
+)
+def test_xml_names_its_code_page(file, declared, saved, name):
+    keys = "".join(f'<key id="{axis}" for="node" attr.name="{axis}"/>' for axis in "xy")
+    node = f'<node id="{name}"><data key="x">1</data><data key="y">2</data></node>'
+    head = f'<?xml version="1.0" encoding="{declared}"?>'
+    path = file(f"{head}<graphml>{keys}<graph>{node}</graph></graphml>".encode(saved), "a.graphml")
+    assert (graph := wd.read_graph(path)).vertices == (name,)
+    assert read_positions(path, graph).tolist() == [[1, 2]]
+
+
+def test_a_total_row_is_warned_of(file):
+    with pytest.warns(UserWarning, match="'Total;5'.*remove"):
+        assert len(read_table(file("site;load\r\na;2\r\nb;3\r\nTotal;5\r\n;\r\n"))) == 3
+    assert len(read_table(file("site;load\nsum;2\nSummit;3\n"))) == 2

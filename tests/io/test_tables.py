@@ -40,7 +40,7 @@ SAME = {
 
 
 @pytest.mark.parametrize("content", SAME.values(), ids=SAME)
-@pytest.mark.filterwarnings("ignore:.*not Unicode")
+@pytest.mark.filterwarnings("ignore:.*name its encoding")
 def test_every_spelling_gives_the_same_edges(read, content):
     assert list(read(content, "roads.csv").edges()) == EDGES
 
@@ -144,7 +144,7 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(read, content, words
         ("source,target\na,b\n,c\n", "line 3.*two vertices"),
         (gzip.compress(b"1 2\n" * 99, mtime=0)[:-9], "truncated"),
         (b"PK\3\4\0\0\1\0\0\0\0\0", "binary"),
-        ("a,b\0\nb,c\ncc,d\n", "NUL"),
+        ("a,b\0\0\nb,c\ncc,d\n", "NUL"),
         ("p,q,cost\n-,-,$\n1,2,3\n", "line 2.*no finite number"),
         ("+ 1 2\n? 1 2\n", "read_log"),
         ('{"nodes": []}', "JSON"),

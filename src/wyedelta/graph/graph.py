@@ -19,7 +19,7 @@ from wyedelta.graph.arrays import EdgeArrays, Integers
 from wyedelta.graph.census import parallel_edges, parallel_ranks
 from wyedelta.graph.columns.roles import direction_doubts
 from wyedelta.graph.labels import Label
-from wyedelta.graph.listing import SETTLE_MIRROR, Listing, oriented, two_way_doubt
+from wyedelta.graph.listing import Listing, oriented, two_way_doubt
 from wyedelta.graph.mirror import unmirrored_ends
 from wyedelta.graph.sources.dispatch import import_edges, with_vertices
 from wyedelta.graph.sources.edge_index import from_edge_index
@@ -44,7 +44,7 @@ class Graph:
         signed: Whether weights may be negative.
         ends: For a table, the names or numbers from 1 of the source and target columns.
         mirrored: True counts an edge and an opposite one of equal weight once, and False keeps
-            both. By default they are counted once in a table that lists every edge both ways.
+            both. By default both are kept, with a warning if a table lists most edges both ways.
 
     >>> g = Graph([("a", "b", 10.0), ("b", "c", 5.0)], weights_are="resistance")
     >>> g.vertices, list(g.edges())
@@ -78,7 +78,6 @@ class Graph:
         arrays, directed = listing.arrays, listing.direction == "arcs"
         if records.uses and not directed and mirrored is None:  # a table
             listing.doubts += direction_doubts(records.uses)
-            listing.doubts += [f"{note} {SETTLE_MIRROR}" for note in listing.notes]
         weights_are = weights_are or listing.weights_are
         if vertices is not None:
             arrays = with_vertices(arrays, vertices)

@@ -47,6 +47,7 @@ class Listing:
     keys: np.ndarray | None = None  # that tell parallel records apart
     uses: list[Use] = field(default_factory=list)
     passed_over: dict[Meaning, str] = field(default_factory=dict)  # columns that "weight" beat
+    folds: bool = True  # whether, unasked, a mirrored listing of "either" kind is counted once
 
     def set_directions(self, is_arc: np.ndarray) -> None:
         """For sources that give each record a direction. Among arcs, an edge becomes two arcs."""
@@ -78,7 +79,7 @@ def oriented(listing: Listing, directed: bool | None, mirrored: bool | None) -> 
     if mirrored:
         return _kept(listing, (arrays.tails <= arrays.heads) | ~mirror.has_opposite(arrays))
     if mirrored is None and open_question and not directed:
-        if mirror.is_mirrored(arrays):
+        if listing.folds and mirror.is_mirrored(arrays):
             listing.notes.append("Every edge is listed in both directions, and is counted once.")
             return _kept(listing, arrays.tails <= arrays.heads)
         if not as_arcs:

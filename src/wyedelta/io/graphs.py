@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Literal, NamedTuple
@@ -16,8 +15,6 @@ from wyedelta.graph.graph import check_graph, with_arrays
 from wyedelta.graph.labels import Label, Labels
 from wyedelta.graph.listing import Listing, oriented
 from wyedelta.graph.weights import Meaning, first_edge
-from wyedelta.io.atomic import atomic_write
-from wyedelta.io.compression import packed
 from wyedelta.io.formats.reading import apply_stamp
 from wyedelta.io.formats.registry import (
     BINARY,
@@ -27,6 +24,7 @@ from wyedelta.io.formats.registry import (
     format_by_name,
     recognise,
 )
+from wyedelta.io.report import write_pieces
 from wyedelta.io.tables.layout import Request
 from wyedelta.io.tables.text import (
     PathLike,
@@ -120,7 +118,7 @@ def understand(
     with naming_memory_errors(path):
         text = read_file(path)
         if (format := format or binary_format(text)) not in BINARY:
-            text = decoded(text, encoding or declared_encoding(text), guesses.append)
+            text = decoded(text, encoding, guesses.append, declared_encoding(text))
         format = format or recognise(text, request)
         if request.weight and not FORMATS[format].named_weights:
             raise InputError(
@@ -189,13 +187,7 @@ def write_graph(
     if renumber:
         g = with_arrays(g, g.arrays._replace(labels=Labels(range(1, g.n + 1))))
     try:
-        data = packed(write(g), name)
+        data = write(g)
     except UnicodeError as error:
         raise FormatError(f"A label is not valid Unicode ({error}). Rename the vertex.") from None
-    if name == "-":
-        sys.stdout.flush()
-        sys.stdout.buffer.write(data)
-        sys.stdout.buffer.flush()
-    else:
-        with atomic_write(name) as stream:
-            stream.write(data)
+    write_pieces(name, [data])

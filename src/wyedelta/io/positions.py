@@ -26,7 +26,7 @@ def read_positions(path: PathLike, graph: Graph) -> Reals:
     labels, name = check_graph(graph, "read_positions").arrays.labels, path_name(path)
     if format_by_name(name) == "graphml":
         raw = read_file(path)
-        names, texts = read_coordinates(decoded(raw, declared_encoding(raw)))
+        names, texts = read_coordinates(decoded(raw, code_page=declared_encoding(raw)))
         try:
             points = np.array([[x or "nan", y or "nan"] for x, y in texts], float).reshape(-1, 2)
         except ValueError as error:

@@ -52,7 +52,11 @@ def write_report(path: PathLike, header: Sequence[str], rows: Iterable[Iterable[
 
 def write_lines(path: PathLike, lines: Iterator[str]) -> None:
     """The same for rows that are text already."""
-    name, pieces = path_name(path), _pieces(lines)
+    write_pieces(path_name(path), _pieces(lines))
+
+
+def write_pieces(name: str, pieces: Iterable[bytes]) -> None:
+    """The same for bytes."""
     if name == "-":
         sys.stdout.flush()
         sys.stdout.buffer.writelines(pieces)

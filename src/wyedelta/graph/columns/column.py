@@ -13,6 +13,7 @@ from wyedelta.errors import InputError
 from wyedelta.graph.columns.names import simplified
 
 SAMPLE_ROWS = 200
+MOST_TITLE_ROWS = 12
 _FRACTION = re.compile(r"[-+]?\d*[.,]\d*[1-9]\d*")
 _AMOUNT = re.compile(
     r"0x[\da-f]{1,8}|[$€£~<>]? ?[-+]?[\d.,/:]*\d ?(%|[^\W\d_]{0,7}(/\w+)?|days \S+)", re.I
@@ -34,6 +35,11 @@ class Column:
     def values(self) -> frozenset[str]:
         """The distinct cells, with 7.0 as 7."""
         return frozenset(cell.removesuffix(".0") for cell in self.cells if cell)
+
+    @property
+    def goes_on(self) -> bool:
+        """Whether there may be more cells. A file's title and header take up some of the sample."""
+        return len(self.cells) >= SAMPLE_ROWS - MOST_TITLE_ROWS
 
     @property
     def distinct(self) -> bool:

@@ -12,13 +12,14 @@ from typing import Any
 
 from wyedelta.errors import InputError
 from wyedelta.graph.columns import names
-from wyedelta.graph.columns.column import SAMPLE_ROWS, Column, position_of, title
+from wyedelta.graph.columns.column import Column, position_of, title
 from wyedelta.graph.columns.ends import choose_ends
 from wyedelta.graph.listing import Direction, Listing, Use
 from wyedelta.graph.weights import Meaning
 
 _KINDS = ("label", "name", "type", "kind")
-_MARKS_ONE_WAY = "marks rows as one-way"
+_MARKS_ONE_WAY = "can mark rows as one-way"
+_GAPS = {"", "na", "nan", "null", "none"}  # simplified, so with "-" and "n/a"
 _ONE_WAY = ("true", "1", "yes", "directed", "-1")
 
 
@@ -102,13 +103,16 @@ def _choose_direction(roles: Roles) -> None:
     """OSMnx lists a street once for each way that it can be driven, unless it adds from and to."""
     simple = [names.simplified(column.name) for column in roles.columns]
     for i in roles.free():
-        cells = {cell.lower() for cell in roles.columns[i].values}
-        if simple[i] == "oneway" and roles.key is not None:
-            if [simple[end] for end in roles.ends] == ["u", "v"] and "from" not in simple:
-                roles.direction = "arcs" if roles.columns[roles.key].indexed else "either arcs"
+        column = roles.columns[i]
+        cells = {cell.lower() for cell in column.values}
+        streets = [simple[end] for end in roles.ends] == ["u", "v"] and "from" not in simple
+        if simple[i] == "oneway" and streets and roles.key is not None:
+            roles.reasons[i] = "left out", _MARKS_ONE_WAY
+            if roles.columns[roles.key].indexed:
+                roles.direction = "arcs"
                 roles.reasons[i] = "direction", "marks OSMnx's table, in which each row is an arc"
-        elif (simple[i] in ("oneway", "directed") and cells & set(_ONE_WAY)) or (
-            simple[i] == "type" and "directed" in cells
+        elif (simple[i] == "type" and "directed" in cells) or (
+            simple[i] in ("oneway", "directed") and (column.goes_on or cells & set(_ONE_WAY))
         ):
             roles.reasons[i] = "left out", _MARKS_ONE_WAY
 
@@ -197,8 +201,8 @@ def _could_be_weights(column: Column, wanted: bool) -> bool:
         timed = column.name is None or names.is_time_name(column.name)
         moments = timed and all(len(value.partition(".")[0]) > 7 for value in column.values)
         return wanted or not (moments or names.simplified(column.name) in ("year", *_KINDS))
-    expected = len(column.cells) == SAMPLE_ROWS or names.is_quantity(column.name)
-    unseen = expected and bool(column.cells) and not column.values
+    expected = column.goes_on or names.is_quantity(column.name)
+    unseen = expected and bool(column.cells) and {*map(names.simplified, column.values)} <= _GAPS
     return not _is_bookkeeping(column) and bool((wanted and unseen) or column.amount())
 
 

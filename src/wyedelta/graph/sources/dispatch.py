@@ -5,6 +5,7 @@ from __future__ import annotations
 import reprlib
 import sys
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -55,7 +56,7 @@ def import_edges(
     elif type(source) in (list, tuple):  # the commonest, and often tiny
         listing = _from_rows(source, weight)
     elif (frame := as_frame(source)) is not None:
-        return from_frame(frame, ends, weight, weights_are)
+        return replace(from_frame(frame, ends, weight, weights_are), folds=False)
     elif ends is not None:
         listing = Listing(from_tuples(()))
     elif _is_instance(source, "networkx", "Graph"):

@@ -17,6 +17,7 @@ from wyedelta.io.tables.edges import typed_labels
 from wyedelta.io.tables.layout import Request, find_dialect
 from wyedelta.io.tables.numbers import field_values, is_number
 from wyedelta.io.tables.text import Dialect, Text
+from wyedelta.support.words import warn
 
 _LARGEST_WRITTEN_MATRIX = 5000
 
@@ -30,7 +31,15 @@ def is_list(rows: list[list[str]]) -> bool:
         and not numbers
         and len({row[0] for row in rows}) == len(rows)
         and all(map(all, rows))
+        and not _has_header(rows)
     )
+
+
+def _has_header(rows: list[list[str]]) -> bool:
+    """Whether the widest row names the ends, in words that no other row holds."""
+    top = max(rows, key=len)
+    others = {cell for row in rows if row is not top for cell in row}
+    return bool(end_columns(top)) and others.isdisjoint(top) and len(top[0]) > 1
 
 
 def is_labelled_matrix(rows: list[list[str]]) -> bool:
@@ -173,8 +182,13 @@ def write_list(graph: Graph) -> bytes:
 def write_networkx_list(graph: Graph) -> bytes:
     """NetworkX's form, which knows no quotes, and lists an undirected edge once."""
     names = writing.label_texts(graph, "NetworkX's adjacency list")
-    unfit = (name for name in names if not re.fullmatch(r"(?!\{)[^\s#\0\x1a]+", name))
-    writing.refuse_labels("NetworkX's adjacency list", unfit, 'pass format="adjacency" (--to)')
+    for name in names:
+        if not re.fullmatch(r"(?!\{)[^\s#\0\x1a]+", name):
+            warn(
+                f"NetworkX's adjacency list cannot hold the label {name!r}, so Gephi's is written. "
+                'Confirm with format="adjacency" (--to), or pass renumber=True (--renumber).'
+            )
+            return write_list(graph)
     tails, heads = mirror.unmirrored_ends(graph.arrays, graph.directed)
     rows = _rows(graph.arrays._replace(tails=tails, heads=heads), names)
     return writing.joined([f"# {stamp(graph)}", *map(" ".join, rows)], [])

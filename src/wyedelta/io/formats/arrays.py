@@ -107,6 +107,11 @@ def _listing(raw: Text, request: Request, arrays: Mapping[str, Any], first: int)
     listing.uses = [Use(name, "edges", "a square matrix" if name in square else "lists edges")]
     others = [other for other in arrays if other != name and not other.startswith("__")]
     listing.uses += [Use(other, "left out", "is not the graph's array") for other in others]
+    if array.shape == (2, 3) and array.dtype.kind in "iu":
+        listing.doubts.append(
+            f"{name} is read as two weighted edges. If each column is an edge, pass it to "
+            "Graph.from_edge_index."
+        )
     rivals = [other for other in others if getattr(arrays[other], "size", 0) in array.shape]
     if name not in square and rivals and request.weight is not False:
         listing.doubts.append(f"Only {name} is read, though {rivals[0]} could hold its weights.")

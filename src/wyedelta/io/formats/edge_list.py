@@ -15,7 +15,7 @@ from wyedelta.graph.sources.rows import key_doubts
 from wyedelta.io.formats import konect, writing
 from wyedelta.io.formats.reading import stamp
 from wyedelta.io.tables.comments import doubtful_table_comment
-from wyedelta.io.tables.doubts import doubtful_header
+from wyedelta.io.tables.doubts import doubtful_header, doubtful_total
 from wyedelta.io.tables.edges import plain_spellings, read_edges, roles_of
 from wyedelta.io.tables.layout import Layout, Request, find_layout
 from wyedelta.io.tables.text import Dialect, Text
@@ -48,6 +48,8 @@ def read(text: Text, request: Request) -> Listing:
     listing = read_edges(text, layout, request, roles, ragged)
     arrays, weight = listing.arrays, roles.weight
     listing.doubts += doubtful_table_comment(text, layout, arrays.labels)
+    if weight is not None and not stamped:
+        listing.doubts += doubtful_total(text)
     if request.header is None and weight is None:
         listing.doubts += doubtful_header(layout, listing)
     if layout.header_line:

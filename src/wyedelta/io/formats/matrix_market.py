@@ -66,9 +66,7 @@ def read(text: Text, request: Request) -> Listing:
     entries = EdgeArrays(Labels(range(1, n + 1)), rows, columns, weights)
     source = None if field == "pattern" else "the entries"
     listing = Listing(entries, "either arcs", lines, weights_from=source, may_be_signed=True)
-    if symmetry == "symmetric" and not mirror.is_mirrored(
-        entries
-    ):  # Some writers store both halves.
+    if symmetry == "symmetric" and not mirror.is_mirrored(entries):  # Some store both halves.
         listing.direction, entries = "symmetric", mirror.both_ways(entries)
     elif symmetry == "skew-symmetric":
         listing.arrays = entries = mirror.both_ways(entries)

@@ -86,6 +86,11 @@ def _read_links(text: Text, body: Text, request: Request) -> Listing:
     roles = roles_of(text, layout, request)
     roles.reasons |= {end: (roles.reasons[end][0], "as the format has it") for end in roles.ends}
     roles.direction = "arcs"
+    if re.search(rb"(?im)^[ \t]*~.*\bterm.*\b(length|free).*\bcapacity", text.data[:65536]):
+        roles.doubts.append(
+            "The heading after ~ lists the fields in another order than the standard, by which "
+            "they are read: capacity, length, free flow time. Give weight= a column's number."
+        )
     if unsettled:
         roles.reasons[names.index("length")] = "weight", "the default"
         roles.doubts.append(

@@ -12,12 +12,7 @@ import numpy as np
 from wyedelta.errors import InputError
 from wyedelta.graph import Integers, Log, Reals
 from wyedelta.graph.labels import Label, Labels
-from wyedelta.graph.log import (
-    ASK_PAIR,
-    ASK_WHOLE,
-    Columns,
-    log_from_columns,
-)
+from wyedelta.graph.log import ASK_PAIR, ASK_WHOLE, Columns, log_from_columns
 from wyedelta.graph.mirror import select
 from wyedelta.graph.sources.dispatch import as_frame
 from wyedelta.io.formats.registry import TWO_ENTRIES

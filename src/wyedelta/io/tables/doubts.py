@@ -11,10 +11,12 @@ import numpy as np
 from wyedelta.graph import Integers, Labels
 from wyedelta.graph.listing import Listing
 from wyedelta.io.tables.layout import Layout
+from wyedelta.io.tables.text import Text
 
 _MOST_LABELS = 100_000  # Larger tables of names are not typed by people.
 _MISSING = ("NaN", "nan", "NA", "N/A", "n/a", "#N/A", "NULL", "null", "None", "inf", "#DIV/0!")
 _ROUNDED = re.compile(r"-?[1-9]\.[0-9]{1,6}E\+[1-9][0-9]")
+_TOTAL = re.compile(rb'(?i)\n[ \t,;|"]*((?:grand )?totals?|summe|sum):?"? *[,;|\t][^\n]*\Z')
 _DECIMAL = re.compile(r"-?[0-9]{1,15}(\.[0-9]*)?(e[-+]?[0-9]{1,2})?")
 
 
@@ -39,6 +41,15 @@ def doubtful_header(layout: Layout, listing: Listing) -> list[str]:
         reason = f"{u!r} and {v!r} never come again"
     settle = "Settle it with header=True (--header) or header=False (--no-header)."
     return [f"Line {lines[0]} is read as an edge, but {reason}. {settle}"] if doubtful else []
+
+
+def doubtful_total(text: Text) -> list[str]:
+    """A last row that is labelled as a total, by a word that no other row starts with."""
+    found = _TOTAL.search(text.data[-4096:].rstrip(b"\r\n\t ,;"))
+    if not found or text.data.count(found[0][: found.end(1) - found.start() + 1]) > 1:
+        return []
+    row = found[0].decode(errors="ignore").strip()[:70]
+    return [f"The last row, {row!r}, is read as data. If it is a total, remove it."]
 
 
 def doubtful_labels(labels: Labels, cells: Integers | list[str] | None = None) -> list[str]:

@@ -12,10 +12,10 @@ from typing import Literal
 from wyedelta.errors import InputError
 from wyedelta.graph import Meaning
 from wyedelta.graph.columns import SAMPLE_ROWS, Column, are_twins, end_columns
+from wyedelta.graph.columns.column import MOST_TITLE_ROWS
 from wyedelta.io.tables.numbers import is_number
 from wyedelta.io.tables.text import Dialect, Scan, Text
 
-MOST_TITLE_ROWS = 12
 _UNIT = re.compile(r"[-–$€£%]|[(\[].*[)\]]")
 _TWO_NUMBERS = re.compile(r"\s*-?[\d.]+(e[-+]\d+)?[ \t]+-?[\d.]+(e[-+]\d+)?(\s|$)")
 _WORDS_AND_NUMBER = re.compile(r"\s*[^\s,]+ +[^\s,]+ +-?\d+(,\d+)?\s*")

@@ -10,9 +10,12 @@ import numpy as np
 from wyedelta.errors import FormatError
 from wyedelta.graph import Indices, Integers, Reals
 from wyedelta.graph.columns import simplified
-from wyedelta.io.tables.layout import MOST_TITLE_ROWS, Layout, Request, find_dialect, find_layout
+from wyedelta.graph.columns.column import MOST_TITLE_ROWS
+from wyedelta.io.tables.doubts import doubtful_total
+from wyedelta.io.tables.layout import Layout, Request, find_dialect, find_layout
 from wyedelta.io.tables.numbers import spelt_numbers
 from wyedelta.io.tables.text import PathLike, Scan, Text, decoded, read_file
+from wyedelta.support.words import warn
 
 
 class Table:
@@ -95,6 +98,8 @@ def read_table(
 ) -> Table:
     """A delimited file, which may be compressed, without its comments, blank rows and title.
 
+    A last row that is labelled as a total stays, with a warning.
+
     Args:
         path: The file, or "-" for standard input.
         header: Whether a row names the columns. By default, one does if it has words above
@@ -110,6 +115,8 @@ def read_table(
     (['from', 'to', 'length'], (9,))
     """
     text = decoded(read_file(path), encoding)
+    for doubt in doubtful_total(text):
+        warn(f"{text.name}: {doubt}")
     if skip:  # The other lines keep their numbers.
         text = Text(text.name, b"\n" * skip + text.data[text.offset_of(skip + 1) :])
     if not callable(header):

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,10 +21,12 @@ from wyedelta.io.compression import unpacked
 from wyedelta.support.words import warn
 
 PathLike: TypeAlias = str | os.PathLike[str]
-# Wide text has zero bytes in every line. Narrow text is not sampled for how much it
-# looks like prose, which takes valid UTF-8 such as "5Ω,a→b" for something else: the first fit wins.
-_NARROW: dict[str, Any] = {"cp_isolation": ["utf_8", "cp1252"], "steps": 1, "chunk_size": 0}
-_WIDE = {"cp_isolation": ["utf_16", "utf_16_le", "utf_16_be", "utf_32"], "threshold": 99}
+_NAME_ENCODING = "name its encoding with encoding= (--encoding)."
+_NO_TEXT = (
+    "This is binary data, or text with NUL bytes or in an unknown encoding. Unpack an archive, "
+    f"and export a spreadsheet as CSV. If it is text, {_NAME_ENCODING}"
+)
+_NUL_BYTES = "NUL bytes are left out. If this is utf-16-le or utf-16-be without a mark, "
 
 
 class Dialect(NamedTuple):
@@ -166,35 +168,46 @@ def read_file(path: PathLike) -> Text:
     return Text(name, unpacked(data, name))
 
 
-def decoded(raw: Text, encoding: str | None = None, tell: Callable[[str], None] = warn) -> Text:
-    """The text as UTF-8, with no byte-order mark and with a line feed ending each line."""
-    data, settle = raw.data, "name its encoding with encoding= (--encoding)."
+def decoded(
+    raw: Text,
+    encoding: str | None = None,
+    tell: Callable[[str], None] = warn,
+    code_page: str | None = None,
+) -> Text:
+    """The text as UTF-8, with no byte-order mark and with a line feed ending each line.
+
+    `code_page` is what the file says it is in, which counts if it is not Unicode.
+    """
+    data, doubt = raw.data, None
     if encoding:
         try:
             data = data.decode(encoding).encode()
         except (UnicodeError, LookupError) as error:
-            raise raw.error(
-                f"This is not text in {encoding} ({error}). If it is text, {settle}"
-            ) from None
+            complaint = f"This is not text in {encoding} ({error})."
+            raise raw.error(f"{complaint} If it is text, {_NAME_ENCODING}") from None
     else:
         from charset_normalizer import from_bytes
 
-        wide = 2 * data.count(0, 0, 4096) > data.count(b"\n", 0, 4096)
-        found = from_bytes(data, **(_WIDE if wide else _NARROW)).best()
-        data = (
-            b"\0" if found is None else data if found.encoding == "utf_8" else str(found).encode()
-        )
-        if found is not None and found.encoding == "cp1252":
-            kept = raw.data.decode(errors="replace").partition("\ufffd")[0]
-            guess = f"This is not Unicode, and the file is read as Windows-1252. If not, {settle}"
-            tell(str(raw.error(guess, kept.count("\n") + 1)))
-    data = data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
+        # With no sample to judge as prose, the first encoding that fits wins. With one, or with
+        # UTF-16 that needs no mark among the candidates, valid UTF-8 such as "5Ω,a→b" can lose.
+        candidates = ["utf_8", "utf_16", "utf_32", code_page or "cp1252"]
+        found = from_bytes(
+            data, steps=1, chunk_size=0, cp_isolation=candidates, preemptive_behaviour=False
+        ).best()
+        if found is None:
+            raise raw.error(_NO_TEXT)
+        data = data if found.encoding == "utf_8" else str(found).encode()
+        if found.encoding == "cp1252" and not code_page:
+            line = raw.data.decode(errors="replace").partition("\ufffd")[0].count("\n") + 1
+            doubt = "This is not Unicode, and the file is read as Windows-1252. If not, ", line
     if b"\0" in data:
-        raise raw.error(
-            "This is binary data, or text with NUL bytes or in an unknown encoding. Unpack an "
-            "archive, "
-            f"and export a spreadsheet as CSV. If it is text, {settle}"
-        )
+        if encoding or b"\0\0" in data:
+            raise raw.error(_NO_TEXT)
+        doubt = _NUL_BYTES, raw.line_at(raw.data.index(0))
+        data = data.replace(b"\0", b"")
+    if doubt:
+        tell(str(raw.error(doubt[0] + _NAME_ENCODING, doubt[1])))
+    data = data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
     if data.find(b"\n", 0, len(data) - 1) < 0:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return Text(raw.name, data)
