@@ -16,6 +16,7 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from wyedelta import frameworks as frameworks
     from wyedelta import instances as instances
+    from wyedelta import measures as measures
     from wyedelta import minors as minors
     from wyedelta import plot as plot
     from wyedelta.applications import landscape as landscape
@@ -104,6 +105,7 @@ else:
     _MODULES = {
         "frameworks": "frameworks",
         "instances": "instances",
+        "measures": "measures",
         "minors": "minors",
         "plot": "plot",
         "power": "applications.power",
