@@ -38,6 +38,13 @@ struct OwningBunches {
   Bunches bunches;
 };
 
+Slot repair(OwningBunches& self, Vertices tails, Vertices heads, InArray<double> lengths,
+            std::int64_t until) {
+  require(tails.size() == lengths.size() && heads.size() == lengths.size());
+  const EdgeColumns edges{as_span(tails), as_span(heads), as_span(lengths)};
+  return without_gil([&] { return self.bunches.repair().advance(edges, until); });
+}
+
 void bind_bunches(nb::module_& m) {
   nb::class_<OwningBunches>(m, "Bunches")
       .def(nb::init<InArray<Vertex>, InArray<Vertex>, InArray<double>, int, double>())
@@ -46,6 +53,12 @@ void bind_bunches(nb::module_& m) {
           [](OwningBunches& self, double fraction) { return self.bunches.advance(fraction); },
           nb::call_guard<nb::gil_scoped_release>())
       .def_prop_ro("fraction", [](const OwningBunches& self) { return self.bunches.fraction(); })
+      .def_prop_ro("build_work",
+                   [](const OwningBunches& self) { return self.bunches.build_work(); })
+      .def_prop_ro("repair_work", [](OwningBunches& self) { return self.bunches.repair().work(); })
+      .def("repair", repair)
+      .def("estimate", [](const OwningBunches& self, Vertex s,
+                          Vertex t) { return self.bunches.estimate(s, t); })
       .def("extract", [](const OwningBunches& self, InArray<Vertex> terminals) {
         return edge_columns(self.bunches.extract(as_span(terminals)));
       });

@@ -127,6 +127,22 @@ def test_a_failed_build_loses_nothing():
     assert scheme.prefixes == (4,)
 
 
+def test_absorbed_edges_are_no_longer_pending():
+    scheme = Incremental(Verbatim, path(100), patience=2)
+    first = scheme.sparsifier
+    for m in range(101, 200):
+        scheme.insert(m - 1, m)
+        if m % 20 == 0:
+            first.edges = first.edges.union(scheme.pending)
+            scheme.absorb(20)
+        assert rows(scheme.reduce([])) == rows(path(m))
+    assert scheme.sparsifier is first
+    with pytest.raises(wd.InputError, match="count=20"):
+        scheme.absorb(20)
+    with pytest.raises(wd.UnsupportedError, match="levels=1"):
+        Incremental(Verbatim, path(3), levels=2).absorb(0)
+
+
 def test_bad_arguments_are_named():
     with pytest.raises(wd.InputError, match="levels=0"):
         Incremental(Verbatim, path(3), levels=0)

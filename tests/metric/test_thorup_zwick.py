@@ -107,10 +107,59 @@ def test_refuses_what_lengthens_a_path_and_names_the_remedy():
     assert "stretch 3" in repr(oracle)
 
 
+@pytest.mark.parametrize("family", ["grid", "cycle", "tree"])
+@pytest.mark.parametrize("stretch", [3, 5, 7])
+def test_repaired_bunches_keep_the_stretch_of_every_pair(family, stretch):
+    rng, n = random.Random(stretch), 300
+    oracle = wd.DistanceOracle(random_graph(family, n, 1), "thorup_zwick", stretch)
+    pairs, repaired = np.divmod(np.arange(0, n * n, 41), n), 0
+    for step in range(60):
+        u = rng.randrange(n)
+        v = rng.randrange(n + 5) if step % 10 == 0 else (u + rng.randint(2, 20)) % n
+        oracle.insert(u, v, rng.choice([0, 0.5, 1, 3]))
+        if step % 6 == 0:
+            check_between(oracle.query_many(*pairs), distances(oracle.graph(), *pairs), stretch)
+            edges, prefixes, _ = oracle._engine.history()
+            repaired += prefixes[0] < oracle._engine.scheme.prefixes[0] <= len(edges.weights)
+    assert repaired >= 3
+
+
+def test_a_repair_can_stop_anywhere_and_go_on():
+    edges, everyone = edges_of(random_graph("grid", 900, 1)), np.arange(900, dtype=np.int32)
+    new = Edges.of([(0, 899, 0), (15, 500, 0.5), (900, 3, 1)])
+    slowly, at_once = (thorup_zwick.build_bunches(edges, 3) for _ in range(2))
+    assert at_once.native.repair(*new, 2**60) == 3
+    before, done, stops = [slowly.native.estimate(7, t) for t in range(900)], 0, 0
+    while done < 3:
+        done += slowly.native.repair(*new.take(slice(done, None)), slowly.native.repair_work + 1)
+        stops += 1
+        assert all(slowly.native.estimate(7, t) <= before[t] for t in range(900))
+    assert stops > 6
+    np.testing.assert_array_equal(slowly.extract(everyone), at_once.extract(everyone))
+
+
+def test_a_hub_that_outgrows_the_hierarchy_gets_a_new_one():
+    oracle = wd.DistanceOracle(random_graph("grid", 900, 1), "thorup_zwick")
+    for leaf in range(1000, 1600):
+        oracle.insert("hub", leaf)
+    tails = oracle._engine.scheme.sparsifier.extract(np.arange(1501, dtype=np.int32)).tails
+    assert np.bincount(tails).max() < 200
+
+
+def test_ever_shorter_parallel_edges_cause_few_builds():
+    oracle, builds = wd.DistanceOracle(wd.Graph([(0, 1, 1e4), (1, 2, 1)]), "thorup_zwick"), set()
+    for length in range(5000, 0, -1):
+        oracle.insert(0, 1, length)
+        builds.add(oracle._engine.history()[1])
+    assert oracle.query(0, 2) == 2
+    assert len(builds) < 15
+
+
+@pytest.mark.parametrize("levels", [1, 2])
 @pytest.mark.parametrize("worst_case", [False, True])
-def test_estimates_survive_copying_and_what_if(worst_case):
+def test_estimates_survive_copying_and_what_if(worst_case, levels):
     rng = random.Random(1)
-    oracle = wd.DistanceOracle(random_graph("grid", 400, 1), levels=2, worst_case=worst_case)
+    oracle = wd.DistanceOracle(random_graph("grid", 400, 1), levels=levels, worst_case=worst_case)
     for _ in range(45):
         oracle.insert(rng.randrange(400), rng.randrange(400), 5)
     pairs = rng.sample(range(400), 100), rng.sample(range(400), 100)
@@ -118,7 +167,19 @@ def test_estimates_survive_copying_and_what_if(worst_case):
     assert copy.deepcopy(oracle).query_many(*pairs).tolist() == before
     with oracle.what_if(("+", v, "hub", 0) for v in range(400)):
         assert not oracle.query_many(*pairs).any()
+    with oracle.what_if([("+", 0, 399, 0)]):
+        with oracle.what_if([("+", 19, 380, 0)]):
+            assert oracle.query(19, 380) == 0
+        oracle.insert(5, 200, 0)
     assert oracle.query_many(*pairs).tolist() == before
+    assert not oracle._engine.frozen
+
+
+def test_a_limit_beyond_all_floats_takes_in_all_that_can_be_reached():
+    oracle = wd.DistanceOracle(wd.Graph([(0, 1, 2), (2, 3, 1)]))
+    assert oracle.within(0, 10**400) == {0: 0, 1: 2}
+    with pytest.raises(wd.InputError, match="from 0 up"):
+        oracle.within(0, -(10**400))
 
 
 def test_refuses_bunches_that_would_not_fit(monkeypatch):

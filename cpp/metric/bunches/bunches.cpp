@@ -30,6 +30,7 @@ void Bunches::begin_stage(double share) {
 
 bool Bunches::advance(double fraction) {
   while (building_.advance()) {
+    build_work_ += Resumable::kUnits;
     if (fraction < 1 && this->fraction() >= fraction) return true;
     checkpoint("Building bunches", this->fraction());
   }
@@ -95,7 +96,12 @@ Resumable Bunches::build(EdgeColumns edges, int depth, double budget) {
     within_stage_ = std::min(1.0, within_stage_ + 0.2 * Resumable::kUnits / edges.tails.size());
     co_yield Resumable::kUnits;
   }
+  for (Resumable work = graph_.simplify(); work.advance();) co_yield Resumable::kUnits;
   const Vertex n = graph_.n();
+  while (table_.n() < n) {
+    table_.add_vertex();
+    co_yield 1;
+  }
   std::vector<Vertex> sources(n);
   std::iota(sources.begin(), sources.end(), 0);
 
@@ -108,7 +114,7 @@ Resumable Bunches::build(EdgeColumns edges, int depth, double budget) {
     if (needed > budget) throw Refusal{"too_large", {needed, budget}};
 
     NearestSources nearest(graph_, q);
-    begin_stage(0.85 * share);
+    begin_stage(0.75 * share);
     for (Resumable work = nearest.detect(sources, within_stage_); work.advance();) {
       co_yield Resumable::kUnits;
     }
@@ -120,41 +126,48 @@ Resumable Bunches::build(EdgeColumns edges, int depth, double budget) {
       }
     }
 
-    begin_stage(0.05 * share);
-    Tier& tier = tiers_.emplace_back();
+    begin_stage(0.15 * share);
     const auto is_promoted = [&](const auto& found) { return bool(promoted[found.source]); };
     for (Vertex v = 0; v < n; ++v) {
       const auto list = nearest.of(v);
       const std::size_t kept = std::ranges::find_if(list, is_promoted) - list.begin();
-      tier.offsets.push_back(tier.offsets.back() + kept);
-      within_stage_ = 0.3 * v / n;
-      co_yield 1 + kept;
+      table_.add(v, list.first(kept));
+      budget -= double(kept) * sizeof(NearestSources::Found);
+      within_stage_ = double(v) / n;
+      co_yield 1 + 4 * kept;
     }
-    tier.members.reserve(tier.offsets.back());
-    for (Vertex v = 0; v < n; ++v) {
-      const auto kept = nearest.of(v).first(tier.offsets[v + 1] - tier.offsets[v]);
-      tier.members.insert(tier.members.end(), kept.begin(), kept.end());
-      within_stage_ = 0.3 + 0.7 * v / n;
-      co_yield 1 + kept.size();
-    }
-    budget -= double(tier.members.size()) * sizeof(NearestSources::Found);
     std::erase_if(sources, [&](Vertex source) { return !promoted[source]; });
+    for (const Vertex source : sources) table_.promote(source);
   }
-  built_ = true;
+  build_work_ += Resumable::kUnits;
+  repair_.emplace(graph_, table_, build_work_);
+}
+
+void Bunches::require_built() const {
+  if (!repair_) throw std::logic_error("the bunches are not built");
+}
+
+Repair& Bunches::repair() {
+  require_built();
+  return *repair_;
+}
+
+double Bunches::estimate(Vertex s, Vertex t) const {
+  require_built();
+  if (s == t) return 0;
+  s = graph_.find(s);
+  t = graph_.find(t);
+  return s == kNone || t == kNone ? kUnreachable : table_.estimate(s, t);
 }
 
 std::vector<WeightedEdge> Bunches::extract(std::span<const Vertex> terminals) const {
-  if (!built_) throw std::logic_error("the bunches are not built");
+  require_built();
   std::vector<WeightedEdge> edges;
   for (const Vertex terminal : terminals) {
     const Vertex v = graph_.find(terminal);
     if (v == kNone) continue;
-    for (const Tier& tier : tiers_) {
-      for (std::size_t i = tier.offsets[v]; i < tier.offsets[v + 1]; ++i) {
-        const auto [distance, member] = tier.members[i];
-        if (member == v) continue;
-        edges.push_back({terminal, graph_.name(member), double{distance}});
-      }
+    for (const auto [distance, member] : table_.of(v)) {
+      if (member != v) edges.push_back({terminal, graph_.name(member), double{distance}});
     }
   }
   return edges;

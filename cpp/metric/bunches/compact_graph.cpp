@@ -1,5 +1,6 @@
 #include "metric/bunches/compact_graph.hpp"
 
+#include <algorithm>
 #include <stdexcept>
 
 #include "metric/frontier.hpp"
@@ -59,6 +60,40 @@ Resumable CompactGraph::load(EdgeColumns edges) {
     targets[--offsets[v]] = {u, Slot(i), edges.weights[i]};
     co_yield 2;
   }
+}
+
+Resumable CompactGraph::simplify() {
+  auto& offsets = arcs_.offsets;
+  auto& targets = arcs_.targets;
+  std::vector<std::int64_t> neighbour_to_place(n(), -1);
+  std::int64_t kept = 0;
+  for (Vertex v = 0; v < n(); ++v) {
+    for (std::int64_t i = std::exchange(offsets[v], kept); i < offsets[v + 1]; ++i) {
+      std::int64_t& place = neighbour_to_place[targets[i].to];
+      if (place < offsets[v]) {
+        place = kept++;
+        targets[place] = targets[i];
+      }
+      targets[place].weight = std::min(targets[place].weight, targets[i].weight);
+      co_yield 1;
+    }
+  }
+  offsets.back() = kept;
+  targets.resize(kept);
+}
+
+Vertex CompactGraph::enter(Vertex name) {
+  if (2 * names_.size() > buckets_.size()) {
+    buckets_.assign(4 * buckets_.size(), kNone);
+    for (Vertex v = 0; v < n(); ++v) buckets_[locate(names_[v])] = v;
+  }
+  Vertex& v = buckets_[locate(name)];
+  if (v == kNone) {
+    v = n();
+    names_.push_back(name);
+    arcs_.offsets.push_back(arcs_.offsets.back());
+  }
+  return v;
 }
 
 double distance_among(EdgeColumns edges, Vertex s, Vertex t) {

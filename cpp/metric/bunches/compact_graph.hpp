@@ -1,4 +1,4 @@
-// A fixed undirected graph on any whole numbers, renumbered so that its size follows its edges.
+// An undirected graph on any whole numbers, renumbered so that its size follows its edges.
 #pragma once
 
 #include <span>
@@ -13,6 +13,10 @@ class CompactGraph {
  public:
   // Fills an empty graph. The edges must outlive the work. Loops are dropped.
   Resumable load(EdgeColumns edges);
+  // Leaves the shortest of each set of parallel edges.
+  Resumable simplify();
+  // The vertex of this name. If there is none, it is added without edges.
+  Vertex enter(Vertex name);
 
   Vertex n() const { return static_cast<Vertex>(names_.size()); }
   Vertex name(Vertex v) const { return names_[v]; }

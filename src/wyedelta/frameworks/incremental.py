@@ -17,13 +17,13 @@ from typing import Generic, NamedTuple, Protocol, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wyedelta.errors import InputError
+from wyedelta.errors import InputError, UnsupportedError
 from wyedelta.graph.arrays import Edges, Indices
 from wyedelta.support.options import check_count
 
 
 class LocalSparsifier(Protocol):
-    """A preprocessed graph. It must not change once built: later levels go on reading it."""
+    """A preprocessed graph. Later levels go on reading it, so under them it must not change."""
 
     def extract(self, terminals: Indices, /) -> Edges:
         """A small graph that behaves like the whole one, as seen from `terminals`.
@@ -101,7 +101,8 @@ class Incremental(Generic[S]):
     With m edges and `levels` = L, level i is rebuilt once more than m^((L-i)/(L+1)) edges have
     arrived that neither it nor a level before it covers. A sparsifier of quality q gives quality
     q^L. If builds take near-linear time and an extracted piece has near-constant size per terminal,
-    an insertion and `reduce` take about m^(1/(L+1)) time.
+    an insertion and `reduce` take about m^(1/(L+1)) time. `patience` times as many edges may wait,
+    which moves time from insertions to `reduce`.
 
     That insertion time is amortized. With `worst_case`, each rebuild is spread over the insertions
     until the next is due, while the old sparsifier serves; twice as many edges may then be pending.
@@ -119,9 +120,11 @@ class Incremental(Generic[S]):
         levels: int = 1,
         worst_case: bool = False,
         prefixes: Sequence[int] | None = None,
+        patience: int = 1,
     ) -> None:
         levels = check_count("levels", levels, 1, 32)
         self._build, self._worst_case = build, worst_case
+        self._patience = check_count("patience", patience)
         self._count = len(edges.weights)
         self._store = Edges(
             np.array(edges.tails, np.int32),
@@ -173,6 +176,21 @@ class Incremental(Generic[S]):
         for level in range(len(self._levels)):
             self._maintain(level)
 
+    def absorb(self, count: int) -> None:
+        """Notes that the caller has put the `count` oldest pending edges into `sparsifier` itself.
+
+        A sparsifier that can take some edges in place is then rebuilt only for the others. This
+        needs `levels=1`. A `copy` shares the sparsifier, so absorb nothing while one is in use.
+        """
+        if len(self._levels) > 1:
+            raise UnsupportedError(
+                f"absorb needs levels=1, and this scheme has {len(self._levels)}: later levels "
+                "rest on the first as it was built. Use one level, or leave the edges pending."
+            )
+        covered = self.prefixes[0]
+        count = check_count("count", count, 0, self._count - covered)
+        self._levels[0] = _Level(self.sparsifier, (covered + count,))
+
     def reduce(self, terminals: ArrayLike) -> Edges:
         """A small graph on which to answer, statically, any question about `terminals`."""
         pending = self.pending
@@ -199,7 +217,8 @@ class Incremental(Generic[S]):
         rebuild, self._rebuilds[level] = self._rebuilds[level], None
         if rebuild is None:
             depth = len(self._levels)
-            capacity = math.ceil(self._levels[0].prefixes[0] ** ((depth - level) / (depth + 1)))
+            exponent = (depth - level) / (depth + 1)
+            capacity = self._patience * math.ceil(self._levels[0].prefixes[0] ** exponent)
             if self._count - self._levels[level].prefixes[-1] <= capacity:
                 return
             rebuild = self._begin(level, self._count, max(capacity, 1) if self._worst_case else 1)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from functools import partial
 from numbers import Real
 from typing import Any, TypeAlias
 
@@ -88,9 +87,10 @@ class DistanceOracle(PairStructure[_Engine]):
     `method="thorup_zwick"` is never below the distance and never above `stretch` times it, whatever
     the updates: nothing is random. It takes undirected graphs whose edges are only inserted or
     shortened (chapter 6). With bunches of depth r on `levels` = L levels the stretch is (2r - 1)^L;
-    both are chosen to meet `stretch`, and without it r = 3. An insertion takes about
-    m^(1/(L+1))·n^(1/r) time, amortized or, with `worst_case`, each time. The thesis's time bounds
-    hold for L = 1 only: a correct query extracts a bunch per level, which multiplies its size.
+    r is chosen to meet `stretch`, and without it r = 3. On one level, the default, an insertion
+    repairs the bunches near it, and a query compares two bunches. At worst both take about
+    √m·n^(1/r) time, as in the thesis; insertions amortized or, with `worst_case`, each time. Its
+    bounds for L > 1 are lost: a correct query extracts a bunch per level, and grows with each.
 
     `method="auto"` moves between `separator` and `search`, whenever the other has saved what the
     move costs. These meet any `stretch` and mostly beat `thorup_zwick`, which only `levels` or
@@ -122,7 +122,7 @@ class DistanceOracle(PairStructure[_Engine]):
         levels = None if levels is None else check_count("levels", levels, 1, 32)
         worst_case = _flag("worst_case", worst_case)
         if method == "thorup_zwick" or (method == "auto" and (levels or worst_case)):
-            self._start_incremental(g, choose_plan(g.n, g.m, stretch, levels, worst_case))
+            self._start_incremental(g, choose_plan(g.n, stretch, levels or 1, worst_case))
         elif levels or worst_case:
             raise InputError(
                 f"Method {method} takes neither levels nor worst_case. "
@@ -160,7 +160,8 @@ class DistanceOracle(PairStructure[_Engine]):
             if state:
                 edges = Edges(*stored_arrivals(state, "lengths", graph, np.minimum))
                 prefixes = stored_array(state, "prefixes", np.int64).tolist()
-                engine.resume = engine.start(edges, prefixes)
+                work = stored_array(state, "repair", np.int64, 1)[0] if "repair" in state else 0
+                engine.resume = engine.start(edges, prefixes, int(work))
             return engine
 
         self._start(graph, make_engine, method="thorup_zwick", meaning="length", rules=_INCREMENTAL)
@@ -243,10 +244,14 @@ class DistanceOracle(PairStructure[_Engine]):
         With `reverse`, the vertices from which `s` is that near. The time follows the size of the
         answer, not that of the graph.
         """
-        if not isinstance(limit, Real) or not float(limit) >= 0:
+        if not isinstance(limit, Real) or not limit >= 0:
             raise InputError(f"limit={limit!r} is out of range. Give a distance from 0 up.")
+        try:
+            radius = float(limit)
+        except OverflowError:  # No path is that long.
+            radius = math.inf
         with self._explaining():
-            ball = self._exact().within(self._index(s), float(limit), _flag("reverse", reverse))
+            ball = self._exact().within(self._index(s), radius, _flag("reverse", reverse))
             return dict(zip(self._labels.take(ball[0]), ball[1].tolist(), strict=True))
 
     @takes_progress
@@ -312,7 +317,7 @@ class DistanceOracle(PairStructure[_Engine]):
     def _bookmark(self) -> Callable[[], None]:
         if not isinstance(self._engine, ThorupZwickEngine):
             return super()._bookmark()
-        return partial(setattr, self._engine, "resume", self._engine.scheme.copy())
+        return self._engine.bookmark()
 
     def _options(self) -> dict[str, Any]:
         if not isinstance(self._engine, ThorupZwickEngine):
@@ -323,10 +328,11 @@ class DistanceOracle(PairStructure[_Engine]):
     def _state(self) -> State:
         if not isinstance(self._engine, ThorupZwickEngine):
             return {"automatic": np.array([self._engine.automatic])}
-        scheme = self._engine.scheme
+        edges, prefixes, repair_work = self._engine.history()
         return {
-            **dict(zip(("tails", "heads", "lengths"), scheme.edges, strict=True)),
-            "prefixes": np.array(scheme.prefixes, np.int64),
+            **dict(zip(("tails", "heads", "lengths"), edges, strict=True)),
+            "prefixes": np.array(prefixes, np.int64),
+            "repair": np.array([repair_work], np.int64),
             "depth": np.array([self._engine.plan.depth], np.int64),
         }
 

@@ -2,12 +2,16 @@
 
 The bunch of a vertex, at depth r, is a set of about r·n^(1/r) vertices with their distances from
 it. Joining each terminal to its bunch keeps all distances among terminals within a factor 2r - 1.
+
+The thesis builds all bunches anew every √m insertions, so an insertion's share is √m·n^(1/r), which
+is linear at r = 2. On one level they are instead repaired where a new edge changes them, for a part
+of that share per insertion. Edges are pending, and cause a build, only if repairs fall behind.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -22,6 +26,9 @@ from wyedelta.support.machine import memory_budget
 from wyedelta.support.options import check_at_least
 
 _DEFAULT_DEPTH = 3
+# On one level, this many times √m edges may be pending. A build and the repairs before it then cost
+# an insertion at most two thirds of the thesis's share.
+_PATIENCE = 3
 
 
 @dataclass(frozen=True)
@@ -44,24 +51,10 @@ def depth_for(stretch: float, n: int, levels: int = 1) -> int:
     return max(depth for depth in depths if (2 * depth - 1) ** levels <= stretch)
 
 
-def choose_plan(
-    n: int, m: int, stretch: float | None, levels: int | None, worst_case: bool
-) -> Plan:
-    """The plan that meets `stretch` with the smallest graph to search in a query."""
-    if stretch is None:
-        return Plan(_DEFAULT_DEPTH, levels or 1, worst_case)
-
-    def query_size(plan: Plan) -> float:
-        # Each level multiplies the terminals by the size of a bunch in its own graph.
-        exponents = [(plan.levels + 1 - i) / (plan.levels + 1) for i in range(1, plan.levels + 1)]
-        size, vertices = 1.0, n
-        for exponent in exponents:
-            size *= plan.depth * vertices ** (1 / plan.depth)
-            vertices = min(n, math.ceil(m**exponent * size))
-        return float(size * m ** exponents[-1])
-
-    choices = [levels] if levels else [1, 2, 3]
-    return min((Plan(depth_for(stretch, n, k), k, worst_case) for k in choices), key=query_size)
+def choose_plan(n: int, stretch: float | None, levels: int, worst_case: bool) -> Plan:
+    """The plan that meets `stretch` with the smallest bunches."""
+    depth = _DEFAULT_DEPTH if stretch is None else depth_for(stretch, n, levels)
+    return Plan(depth, levels, worst_case)
 
 
 @dataclass(frozen=True)
@@ -69,6 +62,7 @@ class Bunches:
     """The bunch of every vertex of one graph."""
 
     native: _native.Bunches
+    built_on: int  # how many edges; repairs may have added more
 
     def extract(self, terminals: Indices, /) -> Edges:
         """An edge from each terminal to each member of its bunch."""
@@ -91,7 +85,7 @@ def build_bunches(edges: Edges, depth: int) -> Bunches:
     """The bunches of an undirected graph with lengths from 0 up."""
     native = _native.Bunches(*edges, depth, memory_budget())
     _advance(native, 1, depth)
-    return Bunches(native)
+    return Bunches(native, len(edges.weights))
 
 
 def build_bunches_gradually(edges: Edges, depth: int) -> Steps[Bunches]:
@@ -99,7 +93,7 @@ def build_bunches_gradually(edges: Edges, depth: int) -> Steps[Bunches]:
     native = _native.Bunches(*edges, depth, memory_budget())
     while _advance(native, 0, depth):
         yield native.fraction
-    return Bunches(native)
+    return Bunches(native, len(edges.weights))
 
 
 def vertex_sparsifier(edges: Edges, terminals: ArrayLike, stretch: float) -> Edges:
@@ -118,20 +112,37 @@ class ThorupZwickEngine(_native.PythonEngine):
     plan: Plan
     scheme: Incremental[Stack[Bunches]]
     resume: Incremental[Stack[Bunches]] | None = None  # a scheme known to fit the present graph
+    frozen = False  # whether a copy of the scheme shares its bunches
 
     def start(
-        self, edges: Edges, prefixes: Sequence[int] | None = None
+        self, edges: Edges, prefixes: Sequence[int] | None = None, repair_work: int = 0
     ) -> Incremental[Stack[Bunches]]:
-        """A scheme that follows the plan."""
+        """A scheme that follows the plan. The arguments are as `history` returns them."""
         plan = self.plan
         build = build_bunches_gradually if plan.worst_case else build_bunches
-        return Incremental(
+        scheme = Incremental(
             stacked(partial(build, depth=plan.depth)),
             edges,
             levels=plan.levels,
             worst_case=plan.worst_case,
             prefixes=prefixes,
+            patience=_PATIENCE if plan.levels == 1 else 1,
         )
+        if plan.levels == 1:
+            scheme.absorb(scheme.sparsifier.layers[0].native.repair(*scheme.pending, repair_work))
+        return scheme
+
+    def history(self) -> tuple[Edges, Sequence[int], int]:
+        """What fixes the answers: the edges, when bunches were built, and the repairs since."""
+        oldest = self.scheme.sparsifier.layers[0]
+        prefixes = oldest.built_on, *self.scheme.prefixes[1:]
+        return self.scheme.edges, prefixes, oldest.native.repair_work
+
+    def bookmark(self) -> Callable[[], None]:
+        """Stops repairs, which cannot be undone, until the result brings this state back."""
+        restore = partial(vars(self).update, resume=self.scheme.copy(), frozen=self.frozen)
+        self.frozen = True
+        return restore
 
     def rebuild(self) -> None:
         self.scheme = self.resume or self.start(Edges(*self.edge_columns()[:3]))
@@ -144,6 +155,11 @@ class ThorupZwickEngine(_native.PythonEngine):
     def on_insert(self, edge: int, u: int, v: int, length: float) -> None:
         self.resume = None
         self.scheme.insert(u, v, length)
+        if self.plan.levels == 1 and not self.frozen:
+            bunches = self.scheme.sparsifier.layers[0]
+            share = bunches.native.build_work // (_PATIENCE * math.isqrt(bunches.built_on + 1))
+            until = bunches.native.repair_work + share
+            self.scheme.absorb(bunches.native.repair(*self.scheme.pending, until))
 
     def on_set_weight(self, edge: int, u: int, v: int, length: float, old: float) -> None:
         if length < old:
@@ -153,6 +169,9 @@ class ThorupZwickEngine(_native.PythonEngine):
         """A vertex without edges needs no place in the scheme."""
 
     def answer(self, s: int, t: int) -> float:
+        layers = self.scheme.sparsifier.layers
+        if len(layers) == 1 and not len(self.scheme.pending.weights):
+            return layers[0].native.estimate(s, t)
         return _native.distance_among(*self.scheme.reduce([s, t]), s, t)
 
     def path(self, s: int, t: int) -> Indices:
