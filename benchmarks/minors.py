@@ -1,6 +1,7 @@
 """Reductions onto terminals, beside the searches that one would otherwise run."""
 
 import math
+from functools import partial
 
 import networkx as nx
 import numpy as np
@@ -50,7 +51,7 @@ def count_edges(method, stretches):
         minors = []
         for rng in map(np.random.default_rng, range(10)):
             graph = with_lengths(grid(200), rng)
-            minors.append(wd.distance_minor(graph, drawn(graph, 100, rng), stretch, method))
+            minors.append(wd.distance_minor(graph, drawn(graph, 100, rng), stretch, method, seed=1))
         edges = np.mean([minor.graph.m for minor in minors])
         others = np.mean([minor.graph.n - 100 for minor in minors])
         figure = (
@@ -65,6 +66,10 @@ def bench_spanner_sizes():
 
 def bench_portal_sizes():
     count_edges("planar", (1.1, 3))
+
+
+def bench_minor_free_sizes():
+    count_edges("minor_free", (3, 5))
 
 
 def bench_reachability():
@@ -83,7 +88,6 @@ def bench_reachability():
 
 
 def bench_planar_digraphs():
-    """Counts, not times."""
     rng, edges = np.random.default_rng(1), grid(200)
     acyclic = wd.Graph(edges[rng.random(len(edges)) < 0.8], directed=True)
     for k in (20, 100, 400):
@@ -92,12 +96,15 @@ def bench_planar_digraphs():
             ("200² grid, right and down, a fifth of arcs gone", acyclic, drawn(acyclic, k, rng)),
             ("`directed_grid`", hard.graph, hard.terminals),
         ):
-            minor = wd.reachability_minor(graph, terminals)
-            minor.verify()
-            figure = (
-                f"{minor.graph.n - k:,} non-terminals; k² log₂ k is {k * k * math.log2(k):,.0f}"
-            )
-            remark(f"{name}, k = {k}", figure)
+            for method in ("minimal", "planar"):
+                seconds, minor = timed(
+                    partial(wd.reachability_minor, graph, terminals, method=method)
+                )
+                minor.verify()
+                figure = f"{minor.graph.n - k:,} non-terminals in {duration(seconds)}"
+                remark(
+                    f"{name}, k = {k}, k² log₂ k = {k * k * math.log2(k):,.0f}, {method}", figure
+                )
 
 
 def bench_one_face():

@@ -17,6 +17,7 @@ def star(tmp_path):
     [
         (["--preserve", "distance"], 4),
         (["--preserve", "distance", "--method", "planar", "--stretch", 3], 4),
+        (["--preserve", "distance", "--method", "minor-free", "--stretch", 3], 4),
         (["--preserve", "distance", "--method", "one-face"], 4),
         (["--preserve", "cut"], 1),
         (["--preserve", "flow", "--method", "wye-delta"], 1),
@@ -64,6 +65,23 @@ def test_reachability_with_a_file_of_terminals(cli, star):
     }
 
 
+def test_reachability_by_the_planar_method(cli, star):
+    options = ["--directed", "--preserve", "reachability", "--method", "planar"]
+    status, text, _ = cli("reduce", star, "--terminals", "a,b,spur", *options)
+    assert (status, "2 edges (3 terminals, by planar)" in text) == (0, True)
+
+
+def test_renumber_is_asked_for_before_the_work(cli, tmp_path, monkeypatch):
+    wd.write_graph(wd.Graph(nx.path_graph(range(1, 2000))), road := tmp_path / "road.gr")
+    arguments = ["reduce", road, "--preserve", "distance", "-o", out := tmp_path / "small.gr"]
+    assert cli(*arguments, "--terminals", "2,1")[0] == 0
+    assert cli(*arguments, "--terminals", "5,900", "--renumber")[0] == 0
+    assert wd.DistanceOracle(wd.read_graph(out)).query(1, 2) == 895
+    monkeypatch.delattr(wd.minors, "distance_minor")
+    status, _, message = cli(*arguments, "--terminals", "5,900")
+    assert (status, "--renumber" in message) == (2, True)
+
+
 def test_a_netlist_comes_out(cli, star):
     out = star.with_name("small.cir")
     options = ["--preserve", "resistance", "--weights-are", "resistance", "--eps", 0.2, "-o", out]
@@ -87,6 +105,7 @@ def test_without_a_face_auto_falls_back_and_says_so(cli, tmp_path):
     [
         (["--preserve", "beauty"], "--preserve='beauty'"),
         (["--preserve", "cut", "--stretch", 2], "--stretch does not apply"),
+        (["--preserve", "reachability", "--method", "planar", "--stretch", 2], "does not apply"),
         (["--preserve", "distance", "--eps", 0.1], "--eps does not apply"),
         (["--preserve", "cut", "--method", "kron"], "--method='kron'"),
         (["--preserve", "reachability"], "--directed"),

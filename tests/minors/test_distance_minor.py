@@ -18,11 +18,12 @@ from wyedelta.minors.network import Network
 seeds, kinds = st.integers(0, 2**32), st.sampled_from(list(graphs.WEIGHTS))
 
 
-@pytest.mark.parametrize("method", ["auto", "treewidth", "planar"])
+@pytest.mark.parametrize("method", ["auto", "treewidth", "planar", "minor_free"])
 @given(seeds, kinds, st.sampled_from([1, 1.1, 3]), st.booleans())
 def test_distances_stay_within_the_stretch(method, seed, kind, stretch, directed):
-    graph, terminals = graphs.multigraph(seed, kind, directed=directed and method != "planar")
-    minor = wd.distance_minor(graph, terminals, stretch, method)
+    directed &= method in ("auto", "treewidth")
+    graph, terminals = graphs.multigraph(seed, kind, directed=directed)
+    minor = wd.distance_minor(graph, terminals, stretch, method, seed=seed)
     before, after = (graphs.distance_table(g, terminals) for g in (graph, minor.graph))
     assert (before * (1 - 1e-12) <= after).all()
     assert (after <= before * stretch * (1 + 1e-12)).all()

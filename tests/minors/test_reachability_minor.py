@@ -26,15 +26,16 @@ def acyclic(seed, n):
 
 
 @pytest.mark.parametrize("cycles", [False, True])
-@given(seeds, st.booleans())
-def test_reachability_is_kept(cycles, seed, all_pairs):
+@given(seeds, st.booleans(), st.sampled_from(["auto", "planar"]))
+def test_reachability_is_kept(cycles, seed, all_pairs, method):
     rng = random.Random(seed)
     graph, terminals = graphs.multigraph(seed, "zeros", 40, directed=True)
     if not cycles:
         graph = wd.Graph(acyclic(seed, 60), vertices=range(60), directed=True)
         terminals = rng.sample(range(60), 12)
     pairs = [pair for pair in product(terminals, repeat=2) if all_pairs or rng.random() < 0.3]
-    minor = wd.reachability_minor(graph, terminals, None if all_pairs else iter(pairs))
+    listed = None if all_pairs else iter(pairs)
+    minor = wd.reachability_minor(graph, terminals, listed, method=method)
     whole = graph.to_networkx()
     before, after = (connected_pairs(g, terminals) for g in (whole, minor.graph.to_networkx()))
     assert before & set(pairs) <= after <= before

@@ -15,13 +15,17 @@ from wyedelta.graph.arrays import Edges, Indices
 from wyedelta.graph.graph import check_graph
 from wyedelta.graph.labels import Label, Labels
 from wyedelta.minors.contraction import branch_sets, contract, labelled
+from wyedelta.minors.dipaths import dipath_pairs
 from wyedelta.minors.distance import missing_edge
 from wyedelta.minors.network import Network, Pairs, as_indices
 from wyedelta.structure.reduction import Reduction, terminal_indices
 from wyedelta.support.memory import check_memory
+from wyedelta.support.options import check_choice
 from wyedelta.support.progress import Progress, takes_progress
 from wyedelta.verify.minors import check_minor
 from wyedelta.verify.terminal_values import check_reachability
+
+METHODS = ("auto", "minimal", "planar")
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -57,6 +61,7 @@ def reachability_minor(
     terminals: Iterable[Label],
     pairs: Iterable[tuple[Label, Label]] | None = None,
     *,
+    method: str = "auto",
     progress: Progress | None = None,
 ) -> ReachabilityMinor:
     """A minor of a digraph in which each terminal reaches exactly the terminals that it did.
@@ -64,15 +69,24 @@ def reachability_minor(
     With `pairs` of terminals `(s, t)`, only those need stay connected. No pair ever gains a path.
     The graph may have cycles, and its weights are ignored.
 
-    At most k·|pairs| non-terminals remain, so O(k³) for all pairs, as chapter 8 of Goranci's thesis
-    proves for a sparsest subgraph. Its proof needs only that no arc can be spared, which takes
-    polynomial time: one search from each terminal, and one trial deletion at each merge of paths.
+    The methods are those of chapter 8 of Goranci's thesis. Both are right on every graph.
+
+    - "minimal", the choice of "auto", leaves at most k·|pairs| non-terminals, so O(k³) for all
+      pairs. The thesis proves that for a sparsest subgraph, but needs only that no arc can be
+      spared. That takes one search from each terminal, and a trial deletion at each merge of paths.
+    - "planar" first routes the pairs over separating dipaths, through O(k log k) other pairs. On a
+      planar graph O(k² log² k) non-terminals remain. The thesis claims O(k² log k), but does not
+      count the ends of those pairs as terminals.
+
+    A subgraph without a spare arc comes through "planar" unchanged. So "minimal" meets the planar
+    bound too, and is faster.
 
     >>> calls = Graph([("a", 1), (1, 2), (2, 1), (2, "b"), ("b", "c"), ("a", "c")], directed=True)
     >>> [(u, v) for u, v, _ in reachability_minor(calls, ["a", "b", "c"]).graph.edges()]
     [('a', 'b'), ('b', 'c')]
     """
     check_graph(g, "reachability_minor")
+    check_choice("method", method, METHODS)
     if not g.directed:
         raise UnsupportedError(
             "reachability_minor needs a directed graph, and this one is undirected. Make or read "
@@ -89,7 +103,7 @@ def reachability_minor(
 
     owner = _owners(network, component, kept)
     quotient = network.contracted(owner)
-    between = _arcs_between(network, component, wanted)
+    between = _arcs_between(network, component, wanted, method == "planar")
     needed = kept if listed is None else listed.ravel()
     in_use = component[np.r_[needed, network.tails[between]]]
     within = _arcs_within(quotient, component, kept[np.isin(component[kept], in_use)])
@@ -142,14 +156,28 @@ def _owners(network: Network, component: Indices, terminals: Indices) -> Indices
     return as_indices(np.where(nearest >= 0, nearest, first[component]))
 
 
-def _arcs_between(network: Network, component: Indices, pairs: Pairs) -> Indices:
+def _arcs_between(
+    network: Network, component: Indices, pairs: Pairs, by_dipaths: bool = False
+) -> Indices:
     """Arcs between strong components that connect the pairs, and of which none can be spared."""
     acyclic = network.contracted(component)
-    arcs = acyclic.distinct_edges()
+    arcs = _united(acyclic, acyclic.distinct_edges(), pairs)
+    if by_dipaths:
+        union, vertices = acyclic.piece(arcs)
+        ends = np.flatnonzero(np.isin(vertices, np.r_[pairs.sources, pairs.targets]))
+        few = dipath_pairs(union, as_indices(ends))
+        arcs = arcs[_minimal(union, _united(union, np.arange(union.m, dtype=np.int32), few), few)]
+    return _minimal(acyclic, arcs, pairs)
+
+
+def _united(acyclic: Network, arcs: Indices, pairs: Pairs) -> Indices:
     # With length 0 every path is a shortest one, so each pair adds as few arcs as it can.
-    arcs = arcs[acyclic.only(arcs).weighted(0).unite_paths(pairs)]
+    return arcs[acyclic.only(arcs).weighted(0).unite_paths(pairs)]
+
+
+def _minimal(acyclic: Network, arcs: Indices, pairs: Pairs) -> Indices:
     union, vertices = acyclic.piece(arcs)
-    old_to_new = np.full(network.n, -1, np.int32)
+    old_to_new = np.full(acyclic.n, -1, np.int32)
     old_to_new[vertices] = np.arange(union.n)
     check_memory(
         union.n * len(pairs.sources) // 4,

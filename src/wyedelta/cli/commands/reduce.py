@@ -28,16 +28,27 @@ if TYPE_CHECKING:
 
 _METHODS = {  # The first is the choice of auto.
     "resistance": ("kron", "wye-delta"),
-    "distance": ("spanner", "treewidth", "planar", "one-face", "wye-delta"),
-    "reachability": ("minor",),
+    "distance": ("spanner", "treewidth", "planar", "minor-free", "one-face", "wye-delta"),
+    "reachability": ("minor", "planar"),
     "cut": ("one-face", "wye-delta"),
     "flow": ("one-face", "wye-delta"),
 }
-_OPTION_TO_METHODS = {"--eps": ("kron",), "--stretch": ("spanner", "treewidth", "planar")}
+_OPTION_TO_METHODS = {
+    "--eps": ("kron",),
+    "--stretch": ("spanner", "treewidth", "planar", "minor-free"),
+}
 _METHOD_HELP = (
-    "For resistance: kron or wye-delta. For distance: spanner, treewidth, planar, one-face or "
-    "wye-delta. For cut and flow: one-face or wye-delta. auto takes the first that applies."
+    "For resistance: kron or wye-delta. For distance: spanner, treewidth, planar, minor-free, "
+    "one-face or wye-delta. For reachability: minor or planar. For cut and flow: one-face or "
+    "wye-delta. auto takes the first that applies."
 )
+_NUMBERED_FORMATS = {  # Their vertices are 1 to n.
+    "dimacs": "DIMACS",
+    "pace": "PACE",
+    "metis": "METIS",
+    "matrixmarket": "MatrixMarket",
+}
+_FEW_VERTICES = 1000
 
 
 def _reduced(
@@ -48,14 +59,26 @@ def _reduced(
 
     if method == "kron":
         return kron_reduce(graph, terminals, options["--eps"], seed=options["--seed"])
-    if method == "minor":
-        return minors.reachability_minor(graph, terminals)
+    if preserve == "reachability":
+        name = "minimal" if method == "minor" else method
+        return minors.reachability_minor(graph, terminals, method=name)
     if method == "one-face":
         return minors.planar_reduce(graph, terminals, preserve)
     if method == "wye-delta":
         return minors.wye_delta_reduce(graph, terminals, preserve)
     stretch = 1 if options["--stretch"] is None else options["--stretch"]
-    return minors.distance_minor(graph, terminals, stretch, method)
+    name = method.replace("-", "_")
+    return minors.distance_minor(graph, terminals, stretch, name, seed=options["--seed"])
+
+
+def _check_numbering(graph: Graph, terminals: list[Any], written: str | None) -> None:
+    """Asks for --renumber before the work, unless the labels that remain may well be 1 to n."""
+    from wyedelta.graph import Graph
+    from wyedelta.io.formats.writing import numbered
+
+    may_fill_gaps = graph.n <= _FEW_VERTICES and all(type(label) is int for label in terminals)
+    if written in _NUMBERED_FORMATS and not may_fill_gaps:
+        numbered(Graph([], vertices=terminals), _NUMBERED_FORMATS[written])
 
 
 def _write(reduction: Reduction, out: str, to: str | None, renumber: bool) -> None:
@@ -124,10 +147,14 @@ def command(
                 f"{name} does not apply to --preserve {preserve} by --method {method}, "
                 f"only to {', '.join(owners)}. Leave it out."
             )
+    if stretch is not None and preserve != "distance":
+        raise InputError(f"--stretch does not apply to --preserve {preserve}. Leave it out.")
     if as_json and out == "-":
         raise InputError("--json and -o - would share standard output. Give -o a file.")
     loaded = graph.read()
     kept = match_labels(loaded, terminals)
+    if out is not None and not renumber:
+        _check_numbering(loaded, kept, written_format(out, to))
     with progress("Reducing"):
         try:
             reduction = _reduced(loaded, kept, preserve, method, options)
