@@ -55,6 +55,7 @@ nav:
       - Sparsifiers: guides/sparsifiers.md
       - Reducing networks: guides/reducing-networks.md
       - Offline replay: guides/offline-replay.md
+      - NetworkX backend: guides/networkx.md
       - Pictures: guides/pictures.md
       - Threads and copies: guides/threads-and-copies.md
       - Your own sparsifier: guides/own-sparsifier.md
@@ -79,6 +80,7 @@ nav:
       - reference/sparsifiers.md
       - reference/reductions.md
       - reference/offline.md
+      - reference/measures.md
       - reference/power.md
       - reference/landscape.md
       - reference/rewiring.md
