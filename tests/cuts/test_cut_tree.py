@@ -16,6 +16,10 @@ weights = strategies.sampled_from(
 )
 
 
+def flows_of(oracle):
+    return lambda _, sources, targets: oracle.query_many(sources, targets)
+
+
 def check_tree(graph, tree, flows):
     assert (tree.vertices, tree.m) == (graph.vertices, max(0, graph.n - 1))
     rest = nx.Graph(edge[:2] for edge in tree.edges())
@@ -38,8 +42,7 @@ def test_each_edge_is_a_minimum_cut_between_its_ends(family, n, seed, weight):
 @pytest.mark.parametrize("weight", [lambda rng: 1, decades(3)], ids=["unit", "wide"])
 def test_a_larger_tree_agrees_with_single_flows(family, weight):
     graph = random_graph(family, 200, 1, weight)
-    single = wd.FlowOracle(graph)
-    check_tree(graph, wd.FlowOracle(graph).cut_tree(), lambda _, s, t: single.query_many(s, t))
+    check_tree(graph, wd.FlowOracle(graph).cut_tree(), flows_of(wd.FlowOracle(graph)))
 
 
 @given(families, strategies.integers(0, 12), seeds, weights)
@@ -66,7 +69,32 @@ def test_a_flow_runs_only_where_an_insertion_has_crossed_the_cut():
     oracle.cut_tree()
     oracle.insert(2, 4)
     assert (oracle.query(0, 5), oracle.query(1, 3), oracle._engine.flows_run) == (1, 2, 0)
-    assert (oracle.query(2, 5), oracle._engine.flows_run) == (4, 1)
+    assert oracle.query(2, 5) == 4
+    flows = oracle._engine.flows_run
+    assert (oracle.query(2, 5), oracle.query(4, 2), oracle._engine.flows_run) == (4, 4, flows)
+    assert flows > 0
+
+
+@pytest.mark.parametrize("family", ["grid", "sparse", "cycle"])
+@pytest.mark.parametrize("weight", [lambda rng: 1, decades(3)], ids=["unit", "wide"])
+def test_a_larger_tree_is_repaired_by_questions_and_on_request(family, weight):
+    rng, oracle = random.Random(1), wd.FlowOracle(random_graph(family, 120, 1, weight))
+    vertices = oracle.cut_tree().vertices
+    for step in range(40):
+        oracle.insert(*rng.sample(vertices, 2), weight(rng))
+        single = wd.FlowOracle(oracle.graph())
+        pairs = [rng.choices(vertices, k=4) for _ in "st"]
+        assert oracle.query_many(*pairs) == pytest.approx(single.query_many(*pairs), rel=1e-9)
+        if step % 8 == 7:
+            check_tree(oracle.graph(), oracle.cut_tree(), flows_of(single))
+
+
+def test_a_tree_after_an_insertion_takes_only_the_flows_that_it_has_spoilt():
+    oracle = wd.FlowOracle(wd.Graph([("hub", v, v) for v in range(1, 200)]))
+    oracle.cut_tree()
+    oracle.insert(3, 4, 2)
+    assert sorted(capacity for _, _, capacity in oracle.cut_tree().edges())[:5] == [1, 2, 5, 5, 6]
+    assert 2 <= oracle._engine.flows_run <= 4
 
 
 def test_the_tree_needs_an_undirected_graph_and_any_method():

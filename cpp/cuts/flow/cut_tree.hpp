@@ -1,10 +1,14 @@
-// A Gomory-Hu tree that goes on answering while capacities rise.
+// A Gomory-Hu tree that goes on answering while capacities rise, and is repaired edge by edge.
 //
-// Invariant: the least weight on a path is a lower bound on the flow between its ends, and an edge
-// that is not `raised` still has the capacity of its cut. Where the two meet, that is the flow.
+// Invariant: the ends of each edge can exchange at least its weight, so the least weight on a path
+// is a lower bound on the flow between its ends. An edge that is not `raised` also parts the
+// vertices by a cut of that capacity. Where the lightest edge is such a one, its weight is the
+// flow.
 #pragma once
 
+#include <functional>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "graph/edges.hpp"
@@ -13,32 +17,53 @@ namespace wyedelta::flow {
 
 class CutTree {
  public:
-  explicit CutTree(const DynamicGraph& graph);
+  struct Cut {
+    double capacity;
+    std::vector<Vertex> side;  // whose first vertex is s or t
+  };
+  using IsSink = std::function<bool(Vertex)>;
+  // A cut between s and t in the graph as it is now, no heavier than some flow from s to t and the
+  // further sinks.
+  using FindCut = std::function<Cut(Vertex s, Vertex t, const IsSink&)>;
 
-  // Whether it is still a Gomory-Hu tree of the graph.
-  bool exact() const { return exact_; }
-  std::vector<WeightedEdge> edges() const;  // from child to parent
-  // The capacity between two vertices has risen, or one of them is new.
+  CutTree(const DynamicGraph& graph, FindCut find_cut);
+
+  // The capacity between two vertices has risen.
   void raise(Vertex u, Vertex v);
-  void add_vertex() { exact_ = false; }
-  std::optional<double> flow(Vertex s, Vertex t) const;
+  void add_vertex();
+
+  // Repairs the edges that hide the answer, unless that takes more than a few.
+  std::optional<double> flow(Vertex s, Vertex t);
+  Vertex raised_count() const { return raised_count_; }
+  // Makes it a Gomory-Hu tree again, and lists its edges from child to parent.
+  std::vector<WeightedEdge> repair_all();
 
  private:
+  // A vertex, with the edge to its parent.
   struct Node {
-    Vertex parent = kNone;
-    std::int32_t depth = kNone;  // of a vertex that is not in the tree
     double weight = 0;
+    std::uint64_t mark = 0;
+    Vertex parent = kNone;
     bool raised = false;
   };
+  struct Family {
+    Vertex first_child = kNone, next_sibling = kNone, previous_sibling = kNone;
+  };
 
-  bool holds(Vertex v) const { return v < std::ssize(nodes_) && nodes_[v].depth != kNone; }
-  // Calls visit(v) for the edge above each v on the path.
+  void hang(Vertex v, Vertex parent);
+  void make_root(Vertex v);
   template <class Visit>
-  void walk(Vertex s, Vertex t, Visit&& visit) const;
+  void walk(Vertex s, Vertex t, Visit&& visit);
+  template <class Passes>
+  auto reaches_root(Passes passes);
+  void repair(Vertex v);
+  void follow_cut(Vertex v, std::span<const Vertex> side);
 
+  FindCut find_cut_;
   std::vector<Node> nodes_;
-  Vertex root_ = kNone;
-  bool exact_ = true;
+  std::vector<Family> families_;
+  Vertex root_ = kNone, raised_count_ = 0;
+  std::uint64_t last_mark_ = 0;
 };
 
 }  // namespace wyedelta::flow

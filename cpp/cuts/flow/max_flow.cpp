@@ -9,6 +9,9 @@ namespace wyedelta::flow {
 namespace {
 constexpr std::size_t kWorkPerCheckpoint = 1 << 20;
 constexpr std::int64_t kMostParallelEdges = 256;
+// A new cut tree takes a cut for each vertex. So many of those cost as much as one repair.
+constexpr Vertex kCutsPerRepair = 8, kFewRepairs = 32;
+constexpr auto kNoOtherSink = [](Vertex) { return false; };
 }  // namespace
 
 void MaxFlowEngine::rebuild() {
@@ -155,7 +158,12 @@ void MaxFlowEngine::augment_over(Side side, Vertex near, Vertex far, Way bridge)
 }
 
 // Adds a layer to one search. Where it meets the other, flow is sent at once; returns if it did.
-bool MaxFlowEngine::grow(Side side) {
+template <class IsSink>
+bool MaxFlowEngine::grow(Side side, const IsSink& is_sink) {
+  if (work_ > kWorkPerCheckpoint) {
+    work_ = 0;
+    checkpoint();
+  }
   Search& search = searches_[side];
   const Mark next = mark(side, ++search.depth), first = first_mark_;
   next_mark_ = std::max(next_mark_, mark(kSource, search.depth + 1));
@@ -167,6 +175,10 @@ bool MaxFlowEngine::grow(Side side) {
     if (i + 4 < end) __builtin_prefetch(network().arcs(search.reached[i + 4]).data());
     for (int list = 0; list < lists; ++list) {
       for (const Arc arc : list == 0 ? network().arcs(v) : network().in_arcs(v)) {
+        if (side == kSource && marks_[arc.to] < first && is_sink(arc.to) &&
+            residuals_[outwards(side, v, arc)] > 0) {
+          marks_[arc.to] = mark(kSink, 0);
+        }
         const Mark found = marks_[arc.to];
         if (found >= first ? found % 2 == side : met) continue;
         const Way step = outwards(side, v, arc);
@@ -194,23 +206,20 @@ bool MaxFlowEngine::grow(Side side) {
 }
 
 // Finds a maximum flow and takes it back. The search that is returned has reached one side of a
-// minimum cut.
-MaxFlowEngine::Side MaxFlowEngine::saturate(Vertex s, Vertex t) {
+// minimum cut. With further sinks the flow may end at those too, and the cut is no heavier than it.
+template <class IsSink>
+MaxFlowEngine::Side MaxFlowEngine::saturate(Vertex s, Vertex t, const IsSink& is_sink) {
   while (true) {
     begin_phase();
     for (const Side side : {kSource, kSink}) start(side, side == kSource ? s : t);
     Side side;
     bool met;
     do {
-      if (work_ > kWorkPerCheckpoint) {
-        work_ = 0;
-        checkpoint();
-      }
       side = searches_[kSource].arcs <= searches_[kSink].arcs ? kSource : kSink;
       for (const Side each : {kSource, kSink}) {
         if (searches_[each].open_ways == 0) side = each;
       }
-      met = grow(side);
+      met = grow(side, is_sink);
     } while (!met && searches_[side].frontier < searches_[side].reached.size());
     if (met) continue;
     for (const Slot slot : used_) {
@@ -220,6 +229,12 @@ MaxFlowEngine::Side MaxFlowEngine::saturate(Vertex s, Vertex t) {
     used_.clear();
     return side;
   }
+}
+
+CutTree::Cut MaxFlowEngine::cut_between(Vertex s, Vertex t, const CutTree::IsSink& is_sink) {
+  ++flows_run;
+  const Side side = saturate(s, t, is_sink);
+  return {capacity_round(side), searches_[side].reached};
 }
 
 void MaxFlowEngine::start(Side side, Vertex root) {
@@ -235,35 +250,37 @@ void MaxFlowEngine::start(Side side, Vertex root) {
   if (network().directed()) count(network().in_arcs(root));
 }
 
-template <class Visit>
-void MaxFlowEngine::for_each_crossing(Side side, Visit&& visit) const {
+// The sum over the cut has none of the rounding that the augmentations gather.
+double MaxFlowEngine::capacity_round(Side side) const {
+  double total = 0;
   for (const Vertex v : searches_[side].reached) {
     for (const Arc arc : side == kSource ? network().arcs(v) : network().in_arcs(v)) {
-      if (marks_[arc.to] < first_mark_ || marks_[arc.to] % 2 != side) visit(arc.slot);
+      const bool crosses = marks_[arc.to] < first_mark_ || marks_[arc.to] % 2 != side;
+      if (crosses) total += network().edge(arc.slot).weight;
     }
   }
+  return total;
 }
 
-// The sum over the cut has none of the rounding that the augmentations gather.
 double MaxFlowEngine::answer(Vertex s, Vertex t) {
   if (s == t) return std::numeric_limits<double>::infinity();
   if (const std::optional<double> known = tree_ ? tree_->flow(s, t) : std::nullopt) return *known;
   ++flows_run;
-  double value = 0;
-  for_each_crossing(saturate(s, t), [&](Slot slot) { value += network().edge(slot).weight; });
-  return value;
+  return capacity_round(saturate(s, t, kNoOtherSink));
 }
 
 std::vector<WeightedEdge> MaxFlowEngine::cut_tree() {
-  if (!tree_ || !tree_->exact()) tree_.emplace(graph());
-  return tree_->edges();
+  if (!tree_ || tree_->raised_count() > kFewRepairs + graph().n() / kCutsPerRepair) {
+    tree_.emplace(graph(), std::bind_front(&MaxFlowEngine::cut_between, this));
+  }
+  return tree_->repair_all();
 }
 
 std::vector<Vertex> MaxFlowEngine::cut_side(Vertex s, Vertex t) {
   check_vertex(s);
   check_vertex(t);
   if (s == t) throw Refusal{"same_vertex"};
-  return searches_[saturate(s, t)].reached;
+  return searches_[saturate(s, t, kNoOtherSink)].reached;
 }
 
 double MaxFlowEngine::cut_capacity(std::span<const Vertex> vertices) {
@@ -277,9 +294,7 @@ double MaxFlowEngine::cut_capacity(std::span<const Vertex> vertices) {
       inside.push_back(v);
     }
   }
-  double value = 0;
-  for_each_crossing(kSource, [&](Slot slot) { value += network().edge(slot).weight; });
-  return value;
+  return capacity_round(kSource);
 }
 
 }  // namespace wyedelta::flow

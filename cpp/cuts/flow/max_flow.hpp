@@ -76,12 +76,14 @@ class MaxFlowEngine : public Engine {
   void reset(Slot slot);
   void begin_phase();
   void start(Side side, Vertex root);
-  Side saturate(Vertex s, Vertex t);
-  bool grow(Side side);
+  template <class IsSink>
+  Side saturate(Vertex s, Vertex t, const IsSink& is_sink);
+  CutTree::Cut cut_between(Vertex s, Vertex t, const CutTree::IsSink& is_sink);
+  template <class IsSink>
+  bool grow(Side side, const IsSink& is_sink);
   void augment_over(Side side, Vertex near, Vertex far, Way bridge);
   bool trace(Side side);
-  template <class Visit>
-  void for_each_crossing(Side side, Visit&& visit) const;
+  double capacity_round(Side side) const;
 
   struct Cursor {
     Mark phase = 0;
