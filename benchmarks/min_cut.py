@@ -1,4 +1,21 @@
-"""MinCut and StreamingMinCut against VieCut's exact solver, on one thread."""
+"""MinCut against the dynamic algorithm of VieCut (Henzinger, Noe and Schulz), on one thread.
+
+That algorithm keeps the cactus of all minimum cuts. An insertion contracts part of it, and solves
+the graph again when the value rises. A deletion runs one flow, capped at the value. No package
+offers it: `chszlablib` wraps only VieCut's static solvers. So two rivals stand in for it.
+
+Insertions race a model of its time, in which the cactus is free: the appends to its adjacency lists
+(`cut_floor.cpp`), and at each rise one static solve, by VieCut or a new MinCut, whichever is
+quicker. While the value stands, that is a floor under its time. Otherwise it is an estimate.
+Deletions race `method="contraction"`, which has the same scheme.
+"""
+
+import ctypes
+import subprocess
+import tempfile
+from functools import cache, partial
+from pathlib import Path
+from statistics import median
 
 import networkx as nx
 import numpy as np
@@ -11,19 +28,27 @@ from benchmarks.workloads import largest_component, standard
 from wyedelta.graph.labels import Labels
 from wyedelta.graph.log import INSERT, Columns, log_from_columns
 
-PEER = "VieCut, exact"
+MODEL = "model of dynamic VieCut"
 
 
-def recompute(graph):
+def solve_by_viecut(edges):
     """The seconds that VieCut takes, with the graph already in its format, and its value."""
     from chszlablib import Decomposition, Graph
 
-    _, tails, heads, weights = graph.arrays
-    matrix = coo_array((weights.astype(np.int64), (tails, heads)), shape=(graph.n, graph.n))
+    n = edges.max() + 1
+    matrix = coo_array((np.ones(len(edges), np.int64), edges.T), shape=(n, n))
     matrix = (matrix + matrix.T).tocsr()
     theirs = Graph.from_csr(matrix.indptr, matrix.indices, edge_weights=matrix.data)
     seconds, result = timed(lambda: Decomposition.mincut(theirs, algorithm="exact", threads=1))
     return seconds, result.cut_value
+
+
+@cache
+def floor_library():
+    with tempfile.TemporaryDirectory() as folder:
+        source, built = Path(__file__).with_name("cut_floor.cpp"), f"{folder}/floor.so"
+        subprocess.run(["c++", "-O3", "-shared", "-fPIC", source, "-o", built], check=True)
+        return ctypes.PyDLL(built)
 
 
 def core(edges, k):
@@ -44,45 +69,114 @@ def distinct_pairs(n, count, rng):
     return np.column_stack([tails, (tails + rng.integers(1, n, size=count)) % n])
 
 
-def start_again(graph):
-    seconds, structure = timed(lambda: wd.MinCut(graph))
-    return seconds, structure.query()
+def asking_after_each(updates):
+    return wd.Log(entry for update in updates for entry in (update, ("?",)))
 
 
-def race(work, graph, updates, peer=PEER):
-    """Replays a question after each update. The peer solves the graph half way and at the end."""
-    solve = recompute if peer == PEER else start_again
-    log = wd.Log(entry for update in updates for entry in (update, ("?",)))
-    structure = wd.MinCut(graph)
-    seconds, answers = timed(lambda: structure.replay(log))
-    half = len(updates) // 2
-    earlier = wd.MinCut(graph)
-    earlier.apply(updates[:half])
-    times, values = zip(solve(earlier.graph()), solve(structure.graph()), strict=True)
-    error = relative_error(answers[[half - 1, -1]], values)
+def check_and_price_rises(edges, fresh, answers):
+    """The error, and the seconds for solving at each rise.
+
+    The value never falls, so VieCut's values at both ends of each level stretch check all answers.
+    """
+    rises = np.flatnonzero(np.diff(answers)) + 1
+    seconds, values = 0, {}
+    for count in {0, *rises, *(rises - 1), len(fresh)}:
+        grown = np.vstack([edges, fresh[:count]])
+        solving, values[count] = solve_by_viecut(grown)
+        if count in rises:
+            seconds += min(solving, timed(partial(wd.MinCut, wd.Graph(grown)))[0])
+    return relative_error(answers[list(values)], list(values.values())), seconds
+
+
+def race_insertions(name, edges, fresh):
+    graph, floor, pairs = wd.Graph(edges), floor_library(), fresh.tolist()
+    edges, fresh = (np.ascontiguousarray(ends, np.int64) for ends in (edges, fresh))
+    log = asking_after_each(("+", *pair) for pair in pairs)
+
+    def new_floor():
+        floor.start(graph.n)
+        floor.insert_all(edges.ctypes, len(edges))
+        return floor
+
+    def ours_singly(structure):
+        insert, query, answers = structure.insert, structure.query, []
+        for u, v in pairs:
+            insert(u, v)
+            answers.append(query())
+        return answers
+
+    def floor_singly(library):
+        insert, answers = library.insert, []  # VieCut's one call also returns the value.
+        for u, v in pairs:
+            answers.append(insert(u, v))
+
+    def after_set_up(set_up, work):
+        runs = [timed(partial(work, set_up())) for _ in range(3)]
+        return median(seconds for seconds, _ in runs), runs[0][1]
+
+    ways = {
+        "replay": (lambda s: s.replay(log), lambda f: f.insert_all(fresh.ctypes, len(fresh))),
+        "single calls": (ours_singly, floor_singly),
+    }
+    results = {way: after_set_up(lambda: wd.MinCut(graph), ours) for way, (ours, _) in ways.items()}
+    answers = np.r_[wd.MinCut(graph).query(), results["replay"][1]]
+    error, solving = check_and_price_rises(edges, fresh, answers)
+    for way, (seconds, found) in results.items():
+        floor_seconds = solving + after_set_up(new_floor, ways[way][1])[0]
+        work = f"{name}: insertion, {way} (cut {answers[0]:g} to {answers[-1]:g})"
+        error = max(error, relative_error(found, answers[1:]))
+        report(work, seconds / len(pairs), MODEL, floor_seconds / len(pairs), error)
+
+
+def race_on_core(name, copies, count):
+    """With two copies, five edges join them and the insertions fall inside them."""
+    rng, edges = np.random.default_rng(1), core(standard(name), 10)
+    n = edges.max() + 1
+    fresh = distinct_pairs(n, count, rng) + n * rng.integers(copies, size=(count, 1))
+    title = f"{name} 10-core{' twice' * (copies == 2)}, {count:,}"
+    race_insertions(title, edges if copies == 1 else two_copies(edges, rng), fresh)
+
+
+def bench_insertions():
+    for name in ("Enron", "Slashdot"):
+        race_on_core(name, 1, 50_000)
+        race_on_core(name, 2, 50_000)
+
+
+def bench_more_insertions():
+    """A stream longer than the graph, a mesh and a power grid."""
+    race_on_core("Enron", 2, 400_000)
+    for name in ("meshes/4elt.graph", "case9241pegase"):
+        edges = standard(name)
+        fresh = distinct_pairs(edges.max() + 1, 50_000, np.random.default_rng(1))
+        race_insertions(f"{Path(name).stem}, 50,000", edges, fresh)
+
+
+def race_scheme(work, graph, updates):
+    log = asking_after_each(updates)
+    ours, theirs = (wd.MinCut(graph, method) for method in ("flows", "contraction"))
+    seconds, answers = timed(lambda: ours.replay(log))
+    peer_seconds, expected = timed(lambda: theirs.replay(log))
+    error = relative_error(answers, expected)
     work += f" (cut {answers.min():g} to {answers.max():g})"
-    report(work, seconds / len(updates), peer, min(times), error)
+    report(work, seconds / len(updates), "contraction", peer_seconds / len(updates), error)
+    return ours
 
 
-def race_on_core(name, edges, copies, rng, count=50_000):
-    n, m = edges.max() + 1, len(edges)
-    edges = edges if copies == 1 else two_copies(edges, rng)
-    graph = wd.Graph(edges)
-    seconds, structure = timed(lambda: wd.MinCut(graph))
-    peer_seconds, value = recompute(graph)
-    report(f"{name}: set-up", seconds, PEER, peer_seconds, relative_error(structure.query(), value))
-    pairs = distinct_pairs(n, count, rng) + n * rng.integers(copies, size=(count, 1))
-    race(f"{name}: insertion", graph, [("+", *pair) for pair in pairs.tolist()])
-    doomed = edges[rng.choice(copies * m, count, replace=False)]
-    race(f"{name}: deletion", graph, [("-", *pair) for pair in doomed.tolist()])
-
-
-def bench_min_cut_cores():
+def bench_deletions():
     rng = np.random.default_rng(1)
     for name in ("Enron", "Slashdot"):
-        edges = core(standard(name), 10)
-        race_on_core(f"{name} 10-core", edges, 1, rng)
-        race_on_core(f"{name} 10-core twice", edges, 2, rng)
+        once = core(standard(name), 10)
+        for title, edges in {"": once, " twice": two_copies(once, rng)}.items():
+            title, graph = f"{name} 10-core{title}", wd.Graph(edges)
+            seconds, structure = timed(partial(wd.MinCut, graph))
+            peer_seconds, value = solve_by_viecut(edges)
+            error = relative_error(structure.query(), value)
+            report(f"{title}: set-up", seconds, "VieCut, static", peer_seconds, error)
+            doomed = rng.choice(len(edges), 20_000, replace=False)
+            updates = [("-", *pair) for pair in edges[doomed].tolist()]
+            last = race_scheme(f"{title}: deletion", graph, updates).query()
+            assert last == solve_by_viecut(np.delete(edges, doomed, axis=0))[1]
 
 
 def regular(n):
@@ -113,62 +207,25 @@ def between(size, count, rng):
     return [("+", u, size + v) for u, v in rng.integers(size, size=(count, 2)).tolist()]
 
 
-def hard_sequences(n, count, peer):
-    rng = np.random.default_rng(1)
-    expander, clusters = regular(n), two_copies(regular(n // 2), rng)
-    ring = np.array(nx.circulant_graph(n, range(1, 11)).edges)
-    cliques = np.array(nx.ring_of_cliques(n // 20, 20).edges)
-    graphs = {"regular": expander, "two clusters": clusters, "cliques": cliques, "ring": ring}
+def bench_hard_sequences():
+    """Updates that attack the cut, on graphs of degree 20 that nothing contracts."""
+    rng, n, count = np.random.default_rng(1), 4_000, 2_000
+    graphs = {
+        "regular": regular(n),
+        "two clusters": two_copies(regular(n // 2), rng),
+        "cliques": np.array(nx.ring_of_cliques(n // 20, 20).edges),
+        "ring": np.array(nx.circulant_graph(n, range(1, 11)).edges),
+    }
     for name, edges in graphs.items():
         graph = wd.Graph(edges)
-        race(f"{name}: across the cut", graph, crossing_insertions(graph, count, rng), peer)
-    race("two clusters: between", wd.Graph(clusters), between(n // 2, count, rng), peer)
-    race("regular: churn", wd.Graph(expander), churn(expander, count, rng), peer)
-    race("ring: churn", wd.Graph(ring), churn(ring, count, rng), peer)
-    for name, edges in graphs.items():
-        seconds, cactus = timed(wd.MinCut(wd.Graph(edges)).cactus)
+        race_scheme(f"{name}: across the cut", graph, crossing_insertions(graph, count, rng))
+        race_scheme(f"{name}: churn", graph, churn(edges, count, rng))
+        seconds, cactus = timed(wd.MinCut(graph).cactus)
         remark(f"{name}: cactus", f"{duration(seconds)} for {cactus.count:,}")
-
-
-def bench_min_cut_hard():
-    """VieCut is slow on regular graphs, so the rival is the quicker way to recompute."""
-    hard_sequences(10_000, 2_000, "a new MinCut")
-
-
-def bench_min_cut_tenth_size():
-    hard_sequences(1_000, 200, PEER)
-
-
-def compare_methods(work, graph, updates):
-    log = wd.Log(entry for update in updates for entry in (update, ("?",)))
-    ours, theirs = (wd.MinCut(graph, method) for method in ("flows", "contraction"))
-    seconds, answers = timed(lambda: ours.replay(log))
-    peer_seconds, expected = timed(lambda: theirs.replay(log))
-    error = relative_error(answers, expected)
-    report(work, seconds / len(updates), "contraction", peer_seconds / len(updates), error)
-
-
-def bench_min_cut_methods():
-    """The default method against the thesis's scheme."""
-    rng = np.random.default_rng(1)
-    edges = core(standard("Enron"), 10)
-    graph = wd.Graph(edges)
-    seconds, structure = timed(lambda: wd.MinCut(graph, "flows"))
-    peer_seconds, peer = timed(lambda: wd.MinCut(graph, "contraction"))
-    error = relative_error(structure.query(), peer.query())
-    report("Enron 10-core: set-up", seconds, "contraction", peer_seconds, error)
-    fresh = distinct_pairs(graph.n, 50_000, rng).tolist()
-    compare_methods("Enron 10-core: insertion", graph, [("+", *pair) for pair in fresh])
-    doomed = edges[rng.choice(len(edges), 50_000, replace=False)].tolist()
-    compare_methods("Enron 10-core: deletion", graph, [("-", *pair) for pair in doomed])
-    edges = regular(10_000)
-    graph = wd.Graph(edges)
-    compare_methods("regular: across the cut", graph, crossing_insertions(graph, 2_000, rng))
-    compare_methods("regular: churn", graph, churn(edges, 2_000, rng))
-    outages = [(sign, *pair) for pair in edges[:10].tolist() for sign in "-+"]
-    compare_methods("regular: an edge fails and returns", graph, outages)
-    clusters = wd.Graph(two_copies(regular(5_000), rng))
-    compare_methods("two clusters: between", clusters, between(5_000, 2_000, rng))
+    clusters = wd.Graph(graphs["two clusters"])
+    race_scheme("two clusters: between", clusters, between(n // 2, count // 4, rng))
+    outages = [(sign, *pair) for pair in graphs["regular"][:10].tolist() for sign in "-+"]
+    race_scheme("regular: an edge fails and returns", wd.Graph(graphs["regular"]), outages)
 
 
 def certified_least_degree(adjacency):

@@ -85,6 +85,20 @@ def test_updates_aimed_at_the_cut(method, seed, weight):
         check(structure, model.graph(), min_cut_value(model.graph()))
 
 
+@pytest.mark.parametrize("count", [5, 60, 900])
+def test_insertions_that_leave_the_value_alone_count_later(count):
+    rng = random.Random(count)
+    model = Model(wd.Graph([*((v, (v + 1) % 20, 2) for v in range(20)), (0, 20, 1)]))
+    structure = wd.MinCut(model.graph())
+    quiet = [("+", *rng.sample(range(20), 2), 1) for _ in range(count)]
+    for updates in (quiet, [("+", 20, 1, 1e4)], quiet, [("-", 4, 5, 2)], quiet, [("-", 7)]):
+        for update in updates:
+            model.update(update)
+            structure.apply([update])
+        check(structure, model.graph(), min_cut_value(model.graph()))
+        assert structure.cactus().count == wd.MinCut(model.graph()).cactus().count
+
+
 @both_methods
 @given(families, strategies.integers(0, 12), seeds, weights)
 def test_what_if_is_undone(method, family, n, seed, weight):

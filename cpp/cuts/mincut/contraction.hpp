@@ -21,7 +21,7 @@ class Contraction final : public Tracker {
  public:
   Contraction(Network&& network, Units limit);
 
-  const Network& network() const override { return network_; }
+  const Network& network() override { return network_; }
   void add(Vertex u, Vertex v, Units change) override;
   Vertex add_vertex() override;
   // The value has fallen to 0 by then, and nothing is known of the other cuts.

@@ -21,11 +21,13 @@ constexpr Units kLeastRoundedValue = Units(1) << 58;
 
 Units CutEngine::to_units(double weight) {
   if (weight == 0) return 0;
+  if (weight == last_weight_) return last_weight_units_;
   const double scaled = std::ldexp(weight, -exponent_);
   if (scaled >= double(kMostUnits)) return kMostUnits;
   const double whole = std::max(1.0, std::ceil(scaled));
   rounded_ |= whole != scaled;
-  return Units(whole);
+  last_weight_ = weight;
+  return last_weight_units_ = Units(whole);
 }
 
 // Of the vertices that have any capacity: an upper bound on a positive minimum cut.
@@ -100,6 +102,8 @@ void CutEngine::load(double typical_value, int bits) {
   tracker_.reset();
   exponent_ = std::ilogb(typical_value) - bits;
   rounded_ = false;
+  last_weight_ = last_value_ = 0;
+  last_value_units_ = 0;
   limit_units_ = to_units(limit_);
   if (method_ == Method::kFlows) {
     tracker_ = std::make_unique<Sweep>(make_network(), limit_units_, rules.keeps_edges);
@@ -133,13 +137,16 @@ double CutEngine::value() {
   if (graph().present_count() < 2) return limit_;
   while (true) {
     const Units units = tracker_->settle(0);
-    const double found = std::min(limit_, std::ldexp(double(units), exponent_));
+    if (units != last_value_units_) {
+      last_value_ = std::min(limit_, std::ldexp(double(units), exponent_));
+      last_value_units_ = units;
+    }
     if (units == kMostUnits) {
       load(least_degree(), kGrownBits);
     } else if (rounded_ && units > 0 && units < kLeastRoundedValue) {
-      load(found, kShrunkBits);
+      load(last_value_, kShrunkBits);
     } else {
-      return found;
+      return last_value_;
     }
   }
 }
@@ -208,6 +215,18 @@ void DynamicCutEngine::for_each_edge(const EdgeVisitor& visit) const {
 void DynamicCutEngine::on_set_weight(Slot slot, double old_weight) {
   const Edge& edge = graph().edge(slot);
   change(edge.u, edge.v, old_weight, edge.weight);
+}
+
+// By groups, so that the waits for pages overlap.
+void DynamicCutEngine::look_ahead(const Batch& batch, std::size_t position) {
+  constexpr std::size_t kGroup = 32;
+  if (position % kGroup != 0) return;
+  for (std::size_t i = position + kGroup; i < std::min(batch.size(), position + 2 * kGroup); ++i) {
+    const Entry entry = batch[i];
+    if (entry.kind == Kind::kInsert && std::max(entry.u, entry.v) < graph().n()) {
+      prefetch_list_ends(graph(), entry.u, entry.v);
+    }
+  }
 }
 
 // Looks only at the side's own arcs, and lists the edges in order of id.

@@ -63,6 +63,9 @@ class CutEngine : public Engine {
   std::vector<Vertex> vertex_to_node_, node_to_vertex_;
   int exponent_ = 0;  // a unit is 2^exponent_
   bool rounded_ = false;
+  // The last weight converted and the last value found, which the next ones often equal.
+  double last_weight_ = 0, last_value_ = 0;
+  Units last_weight_units_ = 0, last_value_units_ = 0;
   Units limit_units_ = 0;
 };
 
@@ -77,6 +80,7 @@ class DynamicCutEngine final : public CutEngine {
   void on_insert(Slot slot) override { on_set_weight(slot, 0); }
   void on_delete(Slot, const Edge& old) override { change(old.u, old.v, old.weight, 0); }
   void on_set_weight(Slot slot, double old_weight) override;
+  void look_ahead(const Batch& batch, std::size_t position) override;
 };
 
 }  // namespace wyedelta::mincut

@@ -4,9 +4,11 @@
 // Invariant: every link has a positive capacity, and no key is below the root's.
 #pragma once
 
+#include <memory>
 #include <vector>
 
 #include "graph/edges.hpp"
+#include "support/prefetch.hpp"
 
 namespace wyedelta::mincut {
 
@@ -16,6 +18,11 @@ inline constexpr Units kMostUnits = Units(1) << 95;  // of one edge, so that no 
 inline constexpr Units kInfinite = Units(1) << 126;
 
 using Key = std::uint64_t;
+
+// Starts loading the places to which an edge between two vertices would be written.
+inline void prefetch_list_ends(const DynamicGraph& graph, Vertex u, Vertex v) {
+  for (const Vertex end : {u, v}) prefetch_line(std::to_address(graph.arcs(end).end()));
+}
 
 struct Network {
   struct Load {

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "support/random.hpp"
+#include "support/tasks.hpp"
 
 namespace wyedelta::mincut {
 namespace {
@@ -33,6 +34,7 @@ Sweep::Sweep(Network&& network, Units limit, bool decreases)
     bounds_[network_.root] = kInfinite;
   }
   if (decreases) stored_.reserve(2 * network_.links.m());
+  waiting_.reserve(network_.links.m() + 1);
   build_tournament();
   if (decreases) renew_earliest();
 }
@@ -86,15 +88,37 @@ void Sweep::offer_vertex(Vertex v) {
   }
 }
 
+const Network& Sweep::network() {
+  take_in_waiting();
+  return network_;
+}
+
+void Sweep::take_in_waiting() {
+  constexpr std::size_t kGroup = 16;
+  for (std::size_t i = 0; i < waiting_.size(); ++i) {
+    if (i % 65536 == 65535) checkpoint();
+    const std::size_t end = i % kGroup == 0 ? std::min(waiting_.size(), i + 2 * kGroup) : 0;
+    for (std::size_t j = i + kGroup; j < end; ++j) {
+      network_.links.prefetch_bucket(waiting_[j].u, waiting_[j].v);
+      prefetch_list_ends(network_.links, waiting_[j].u, waiting_[j].v);
+    }
+    network_.add(waiting_[i].u, waiting_[i].v, waiting_[i].weight);
+  }
+  waiting_.clear();
+}
+
 void Sweep::add(Vertex u, Vertex v, Units change) {
   if (u == v || change == 0) return;
-  const Slot slot = network_.add(u, v, change);
   witnesses_.add(u, v, change);
   if (change > 0) {
+    waiting_.push_back({u, v, change});
+    if (std::ssize(waiting_) > network_.links.m()) take_in_waiting();
     if (cactus_) cactus_->join(u, v);
-    witnesses_.step_aside(network_, u, v);
+    if (witnesses_.may_step_aside(network_, u, v)) witnesses_.step_aside(network(), u, v);
     return;
   }
+  take_in_waiting();
+  const Slot slot = network_.add(u, v, change);
   cactus_.reset();
   offer_vertex(u);
   offer_vertex(v);
@@ -124,6 +148,7 @@ Vertex Sweep::add_vertex() {
 // No flow ends at a vertex without links, so all other bounds stay true.
 bool Sweep::remove_vertex(Vertex v) {
   if (network_.n() - std::ssize(unused_) == 1) return false;
+  take_in_waiting();
   cactus_.reset();
   stored_.release(v, passages_);
   set_bound(v, kInfinite);
@@ -146,6 +171,7 @@ Units Sweep::settle(Units floor) {
     const Vertex v = tournament_[1];
     const Units upper = std::min(witnesses_.capacity(), limit_);
     if (upper == 0 || bounds_[v] >= upper || upper < floor) return upper;
+    take_in_waiting();
     if (network_.degrees[v] < upper) {
       offer_vertex(v);
     } else if (network_.degrees[network_.root] < upper) {
@@ -179,6 +205,7 @@ void Sweep::renew(Vertex v) {
 Cactus Sweep::cactus() {
   const Units value = settle(0);
   if (!cactus_ || cactus_value_ != value) {
+    take_in_waiting();
     cactus_.emplace(Cactus(network_, find_nested_cuts(network_, flow_, value)));
     cactus_value_ = value;
   }

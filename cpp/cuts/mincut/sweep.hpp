@@ -6,6 +6,8 @@
 // Invariant: bounds_[v] is the value of such a flow, less what later decreases took off its links.
 // So the least bound is at most the minimum cut, and the best witness is at least that. An increase
 // leaves every bound true. settle() renews the least bound until the two meet.
+//
+// So an increase is told to the witnesses at once, but waits for the network until that is read.
 #pragma once
 
 #include <optional>
@@ -24,16 +26,17 @@ class Sweep final : public Tracker {
   // The value is exact up to `limit`. Without `decreases`, few flows need to be stored.
   Sweep(Network&& network, Units limit, bool decreases);
 
-  const Network& network() const override { return network_; }
+  const Network& network() override;
   void add(Vertex u, Vertex v, Units change) override;
   Vertex add_vertex() override;
   bool remove_vertex(Vertex v) override;
   Units settle(Units floor) override;
   const std::vector<Vertex>& side() override { return witnesses_.side(); }
   Cactus cactus() override;
-  void prefer(std::span<const Vertex> side) override { witnesses_.offer(network_, side); }
+  void prefer(std::span<const Vertex> side) override { witnesses_.offer(network(), side); }
 
  private:
+  void take_in_waiting();
   void offer_vertex(Vertex v);
   void choose_root();
   void renew(Vertex v);
@@ -44,6 +47,7 @@ class Sweep final : public Tracker {
   void build_tournament();
 
   Network network_;
+  std::vector<EdgeOf<Units>> waiting_;  // increases that the network has not had yet
   LocalFlow flow_{network_};
   StoredFlows stored_{network_};
   Witnesses witnesses_;

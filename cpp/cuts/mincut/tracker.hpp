@@ -14,7 +14,7 @@ class Tracker {
   Tracker(const Tracker&) = delete;
   virtual ~Tracker() = default;
 
-  virtual const Network& network() const = 0;
+  virtual const Network& network() = 0;
 
   virtual void add(Vertex u, Vertex v, Units change) = 0;
   virtual Vertex add_vertex() = 0;

@@ -10,6 +10,13 @@ constexpr std::size_t kMostArcs = 32;
 
 }  // namespace
 
+bool Witnesses::may_step_aside(const Network& network, Vertex u, Vertex v) const {
+  std::uint32_t crossed = vertex_to_places_[u] ^ vertex_to_places_[v];
+  while (crossed && cuts_[std::countr_zero(crossed)].size < kLeastLargeSide) crossed &= crossed - 1;
+  return crossed &&
+         std::min(network.links.arcs(u).size(), network.links.arcs(v).size()) <= kMostArcs;
+}
+
 void Witnesses::step_aside(const Network& network, Vertex u, Vertex v) {
   std::uint32_t crossed = vertex_to_places_[u] ^ vertex_to_places_[v];
   for (; crossed; crossed &= crossed - 1) {

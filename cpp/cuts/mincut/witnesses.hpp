@@ -58,6 +58,8 @@ class Witnesses {
   // After an increase between u and v, carries a few vertices at either across each large cut
   // that this makes lighter. So a graph that grows on both sides of a cut does not lose it.
   void step_aside(const Network& network, Vertex u, Vertex v);
+  // False if that would do nothing, even after the network has gained further links.
+  bool may_step_aside(const Network& network, Vertex u, Vertex v) const;
 
   void add_vertex(Vertex v) {
     if (v == std::ssize(vertex_to_places_)) vertex_to_places_.push_back(0);
