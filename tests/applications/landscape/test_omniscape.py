@@ -1,6 +1,7 @@
 """Moving windows against the slow twin and Omniscape's own maps; resuming; workers; bad input."""
 
 from concurrent.futures import BrokenExecutor, Future
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -10,6 +11,7 @@ import wyedelta as wd
 from tests.applications.landscape.samples import grid_text
 from tests.public_data import data
 from wyedelta.applications.landscape.moving_window import maps as sharing
+from wyedelta.applications.landscape.moving_window.windows import Windows
 from wyedelta.cli import output
 from wyedelta.cli.app import main
 from wyedelta.verify.landscape import moving_windows
@@ -86,27 +88,86 @@ def test_conditions_filter_the_sources():
     np.testing.assert_allclose(maps.cumulative.values, expected, atol=1e-9)
 
 
-@pytest.mark.parametrize("job", ["", "_32bit", "2", "3", "4a", "5", "6", "_reclass"])
-def test_omniscapes_verified_maps(job, tmp_path, monkeypatch):
+MAP_FILES = {
+    "cumulative": "cum_currmap",
+    "flow_potential": "flow_potential",
+    "normalized": "normalized_cum_currmap",
+}
+
+
+@pytest.fixture
+def published(tmp_path, monkeypatch):
+    """Runs one of Omniscape's own jobs, from the folder that holds its verified maps."""
     pytest.importorskip("rasterio")
-    monkeypatch.chdir(root := data("landscape/omniscape"))
-    maps = ls.OmniscapeJob(f"input/config{job}.ini", as_omniscape=True).run(tmp_path)
-    verified = (
-        root / "output_verify" / {"": "test1", "_32bit": "test1_32bit"}.get(job, f"test{job}")
-    )
-    for path in verified.glob("*.[at][si][cf]"):
-        if job == "4a" and path.stem != "cum_currmap":  # Its flow potential is mostly that error.
-            continue
+    monkeypatch.chdir(data("landscape/omniscape"))
+    return lambda job: ls.OmniscapeJob(f"input/config{job}.ini", as_omniscape=True).run(tmp_path)
+
+
+def verified(folder, name):
+    return ls.read_raster(f"output_verify/{folder}/{MAP_FILES[name]}.tif").values
+
+
+def assert_near(found, expected, share):
+    np.testing.assert_allclose(found, expected, rtol=0, atol=share * np.nanmax(expected))
+
+
+@pytest.mark.parametrize("job", ["2", "3", "5", "6", "_reclass"])
+def test_omniscapes_verified_maps(job, published, tmp_path):
+    maps = published(job)
+    paths = list(Path(f"output_verify/test{job}").glob("*.[at][si][cf]"))
+    assert paths
+    for path in paths:
         written = tmp_path / path.name
         found = ls.read_raster(written) if written.exists() else maps.cumulative
-        expected = ls.read_raster(path).values
-        errors = np.abs(found.values - expected) / np.nanmax(expected)
-        assert (np.isnan(found.values) == np.isnan(expected)).all()
-        # At the four tips of a disc, the correction magnifies the error of Omniscape's own solver.
-        rows, columns = np.indices(errors.shape) % 3
-        tips = ((rows == 1) != (columns == 1)) & (job in ("", "4a"))
-        assert np.nanmax(errors[~tips]) < (5e-4 if job == "_32bit" else 1e-5)
-        assert np.nanmax(errors) < (3e-3 if job == "4a" else 5e-4 if job == "_32bit" else 2e-5)
+        assert_near(found.values, ls.read_raster(path).values, 1e-5)
+
+
+def test_four_rounding_errors_of_omniscape_explain_its_first_test(published, monkeypatch):
+    """Its pattern of corrections is inexact at the disc's tips, where it divides small currents.
+
+    The four errors are found from the current map alone, and must then give the other maps too.
+    """
+    maps, patterns, responses = published(""), np.zeros((4, 15, 15)), []
+    for name in ("cumulative", "normalized"):
+        assert_near(getattr(maps, name).values, verified("test1", name), 1e-5)
+    assert_near(maps.flow_potential.values, verified("test1", "flow_potential"), 2e-5)
+    patterns[range(4), (0, 7, 7, 14), (7, 0, 14, 7)] = 1
+    exact = Windows._find_correction
+    for pattern in patterns:
+        monkeypatch.setattr(Windows, "_find_correction", lambda _, pattern=pattern: pattern)
+        responses.append(np.nan_to_num(published("").cumulative.values).ravel())
+    missed = np.nan_to_num(verified("test1", "cumulative") - maps.cumulative.values).ravel()
+    errors = np.linalg.lstsq(np.transpose(responses), missed, rcond=None)[0]
+    assert np.ptp(errors) > 1e-3  # The disc is symmetric, so an exact pattern has equal tips.
+    inexact = np.tensordot(errors, patterns, 1)
+    monkeypatch.setattr(Windows, "_find_correction", lambda windows: exact(windows) + inexact)
+    maps = published("")
+    for name in ("cumulative", "flow_potential"):
+        assert_near(getattr(maps, name).values, verified("test1", name), 3e-6)
+
+
+def test_dead_ends_carry_only_omniscapes_rounding_error(published):
+    """With four neighbours and a buffer a disc's tip has no current, so Omniscape divides by noise.
+
+    That can only add to its maps, and only in the cells on which a tip falls.
+    """
+    maps = published("4a")
+    rows, columns = np.indices(maps.cumulative.values.shape) % 3
+    tips = (rows == 1) != (columns == 1)
+    for name in MAP_FILES:
+        assert_near(getattr(maps, name).values[~tips], verified("test4a", name)[~tips], 1e-5)
+    expected = verified("test4a", "cumulative")
+    excess = (expected - maps.cumulative.values) / np.nanmax(expected)
+    assert -1e-5 < np.nanmin(excess) < np.nanmax(excess) < 3e-3
+
+
+def test_single_precision_gives_omniscapes_maps_of_double_precision(published):
+    """Its own maps of this one job differ by 6e-5 to 4e-4, so nothing can match both."""
+    maps = published("_32bit")
+    for name in MAP_FILES:
+        found = getattr(maps, name).values
+        assert_near(found, verified("test1", name), 2e-5 if name == "flow_potential" else 1e-5)
+        assert_near(found, verified("test1_32bit", name), 5e-4)
 
 
 def write_job(folder, **options):
