@@ -202,7 +202,7 @@ def test_a_factor_that_is_known_not_to_fit_is_not_ordered_again(densified, monke
 
 def test_iteration_that_cannot_resolve_a_link_gives_way():
     schur = wd.SchurComplement(GRID, [0, 1])
-    schur.apply([*INSERTIONS, ("+", 5, "a", 1e-11), ("+", "a", "b"), ("+", "b", "c")])
+    schur.apply([*INSERTIONS, ("+", 5, "a", 1e-30), ("+", "a", "b"), ("+", "b", "c")])
     schur.apply(
         [("+", "a", ("far", u)) for u in range(3)]
         + [("+", ("far", u), ("far", v)) for u, v in LINKS[:3000]]
@@ -210,7 +210,7 @@ def test_iteration_that_cannot_resolve_a_link_gives_way():
     assert schur.method == "iterative"
     for terminal in ("c", ("far", LINKS[0][0])):
         schur.add_terminal(terminal)
-    assert wd.Resistance(schur.reduced()).query(0, "c") == pytest.approx(1e11, rel=1e-6)
+    assert wd.Resistance(schur.reduced()).query(0, "c") == pytest.approx(1e30, rel=1e-6)
     assert schur.method == "separator"
 
 
