@@ -151,7 +151,7 @@ def test_tables_from_r_and_others(read, content, edges):
         ("1 10 20\n2 20 30\n3 30 10\n", r"ends=\(2, 3\)"),
         ("1 2 5 0.5\n2 3 7 0.25\n", "column 3, but 4 could hold"),
         ("1 2 0\n1 2 1\n2 3 0\n", "multigraph's keys"),
-        (b"a,b\n" + "é,b\n".encode() + "ü,b\n".encode("cp1252"), "Line 3.*not Unicode"),
+        (b"a,b\n" + "é,b\n".encode() + "ü,b\n".encode("cp1252"), "Line 3.*not UTF-8"),
     ],
 )
 def test_a_second_reading_is_named(read, content, words):

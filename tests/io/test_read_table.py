@@ -34,8 +34,8 @@ def test_short_unicode_text_is_never_taken_for_another_encoding(file, encoding, 
 
 @pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be"])
 def test_wide_text_without_a_mark_is_warned_of(file, encoding):
-    for text in ("a,b\n", "Zoë,b\n"):
-        with pytest.warns(UserWarning, match=f"line 1: NUL.*{encoding}.*encoding="):
+    for text in ("a,b\n", "Zoë,b\n", "from,to\nŁódź,Gdańsk\n"):
+        with pytest.warns(UserWarning, match=f"read as {encoding.replace('-', '_')}.*encoding="):
             assert read_text(file(text.encode(encoding))) == text
     assert read_text(file("Київ,b\n".encode(encoding)), encoding=encoding) == "Київ,b\n"
 

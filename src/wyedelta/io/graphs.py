@@ -124,7 +124,11 @@ def understand(
             raise InputError(
                 f"A {format} file has no column {request.weight!r}. Leave out weight=."
             )
-        listing = FORMATS[format].read(text, request)
+        try:
+            listing = FORMATS[format].read(text, request)
+        except FormatError as error:
+            error.args = (" ".join([str(error), *guesses]),)  # A wrong guess may be the cause.
+            raise
         if format not in BINARY:
             apply_stamp(listing, text.head()[:400])
         if request.weight is False:

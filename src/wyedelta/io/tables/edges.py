@@ -28,6 +28,8 @@ def roles_of(
     """What the resolver makes of the columns, with the file's name on its refusals."""
     try:
         columns = layout.columns(max(given or [0]) + 1)
+        if not (layout.sample or layout.names):  # An empty file has no columns to choose from.
+            request = Request(weights_are=request.weights_are)
         return resolve(columns, request.ends, request.weight, request.weights_are, given)
     except InputError as error:
         raise text.error(str(error), layout.header_line) from None

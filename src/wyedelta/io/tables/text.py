@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import os
+import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -26,7 +27,8 @@ _NO_TEXT = (
     "This is binary data, or text with NUL bytes or in an unknown encoding. Unpack an archive, "
     f"and export a spreadsheet as CSV. If it is text, {_NAME_ENCODING}"
 )
-_NUL_BYTES = "NUL bytes are left out. If this is utf-16-le or utf-16-be without a mark, "
+# The tidiest reading of a short table is often a wrong one, so the likelier encodings go first.
+_ENCODING_TO_RANK = {"utf_8": 0, "utf_16": 0, "utf_32": 0, "utf_16_le": 2, "utf_16_be": 2}
 
 
 class Dialect(NamedTuple):
@@ -178,7 +180,7 @@ def decoded(
 
     `code_page` is what the file says it is in, which counts if it is not Unicode.
     """
-    data, doubt = raw.data, None
+    data = raw.data
     if encoding:
         try:
             data = data.decode(encoding).encode()
@@ -188,25 +190,20 @@ def decoded(
     else:
         from charset_normalizer import from_bytes
 
-        # With no sample to judge as prose, the first encoding that fits wins. With one, or with
-        # UTF-16 that needs no mark among the candidates, valid UTF-8 such as "5Ω,a→b" can lose.
-        candidates = ["utf_8", "utf_16", "utf_32", code_page or "cp1252"]
-        found = from_bytes(
-            data, steps=1, chunk_size=0, cp_isolation=candidates, preemptive_behaviour=False
-        ).best()
+        ranks = {code_page or "cp1252": 1} | _ENCODING_TO_RANK
+        fits = from_bytes(data, cp_isolation=[*ranks], threshold=2.0, preemptive_behaviour=False)
+        found = min(fits, key=lambda fit: ranks.get(fit.encoding, 1), default=None)
         if found is None:
             raise raw.error(_NO_TEXT)
-        data = data if found.encoding == "utf_8" else str(found).encode()
-        if found.encoding == "cp1252" and not code_page:
-            line = raw.data.decode(errors="replace").partition("\ufffd")[0].count("\n") + 1
-            doubt = "This is not Unicode, and the file is read as Windows-1252. If not, ", line
+        if found.encoding != "utf_8":
+            data = str(found).encode()
+            if not (found.bom or code_page):
+                sound = re.split("[\ufffd\0]", raw.data.decode(errors="replace"), maxsplit=1)[0]
+                line = sound.count("\n") + 1
+                guess = f"This is not UTF-8, and the file is read as {found.encoding}."
+                tell(str(raw.error(f"{guess} If that is wrong, {_NAME_ENCODING}", line)))
     if b"\0" in data:
-        if encoding or b"\0\0" in data:
-            raise raw.error(_NO_TEXT)
-        doubt = _NUL_BYTES, raw.line_at(raw.data.index(0))
-        data = data.replace(b"\0", b"")
-    if doubt:
-        tell(str(raw.error(doubt[0] + _NAME_ENCODING, doubt[1])))
+        raise raw.error(_NO_TEXT)
     data = data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
     if data.find(b"\n", 0, len(data) - 1) < 0:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
