@@ -4,7 +4,8 @@ import numpy as np
 from scipy.linalg import blas, lapack
 
 import wyedelta as wd
-from benchmarks.harness import remark, report, timed
+from benchmarks.harness import median_timed, remark, report, timed
+from benchmarks.measures import shifted_inverse, small_graphs
 from benchmarks.workloads import standard
 
 ROWS_AT_ONCE = 8  # of the table of gains, so that it stays in cache
@@ -62,3 +63,28 @@ def bench_large():
         remark(f"{name}, rank all {graph.m:,} edges", f"{seconds:.2g} s")
         seconds, _ = timed(lambda graph=graph: wd.rewiring.add_edges(graph, 10))
         remark(f"{name}, add 10 edges", f"{seconds:.2g} s")
+
+
+def small_greedy(edge_index, count):
+    """The new edges of a small connected graph, the first of equals as with `rewire`."""
+    tails, heads = edge_index[0], edge_index[1]
+    inverse, added = shifted_inverse(tails, heads), []
+    free = 1 - np.tri(len(inverse))
+    free[tails, heads] = 0
+    for _ in range(count):
+        square = inverse @ inverse
+        half_r, half_b = inverse.diagonal() / 2 + 0.25, square.diagonal() / 2
+        gains = free * (half_b[:, None] + half_b - square) / (half_r[:, None] + half_r - inverse)
+        u, v = divmod(int((gains >= gains.max() * (1 - 1e-10)).argmax()), len(inverse))
+        free[u, v], z = 0, inverse[u] - inverse[v]
+        inverse -= z[:, None] * (z / (1 + z[u] - z[v]))
+        added += [(u, v), (v, u)]
+    return np.hstack([edge_index, np.array(added).T])
+
+
+def bench_batch():
+    batch = small_graphs()
+    seconds, found = median_timed(lambda: wd.rewiring.rewire(batch, 5), 9)
+    peer_seconds, expected = median_timed(lambda: [small_greedy(one, 5) for one in batch], 5)
+    agreed = f"{np.mean([*map(np.array_equal, found, expected)]):.1%} agree"
+    report("2,000 small graphs, 5 edges each", seconds, "a NumPy loop", peer_seconds, agreed)

@@ -3,7 +3,9 @@
 
 #include "applications/partners.hpp"
 #include "applications/small_cuts.hpp"
+#include "applications/small_rewiring.hpp"
 #include "bindings/factor.hpp"
+#include "bindings/graph_batch.hpp"
 
 namespace wyedelta {
 namespace {
@@ -43,9 +45,37 @@ auto cuts(Vertex n, InArray<Vertex> tails, InArray<Vertex> heads) {
   return as_arrays(found.vertex_to_component, found.edge_to_class);
 }
 
+// Each graph's tails and then heads, the new ones included; where each graph's start; and its size.
+auto rewire_batch(nb::list edge_indexes, int count) {
+  GraphBatch batch = read_batch(edge_indexes);
+  std::vector<std::int64_t> joined, starts{0};
+  without_gil([&] {
+    std::vector<std::vector<std::pair<Vertex, Vertex>>> added(batch.count());
+    for_small_graphs(batch, [&](std::size_t i, SmallGraph& graph) {
+      for (const auto& [u, v] : add_best_edges(graph, count)) {
+        added[i].emplace_back(u, v);
+        if (graph.mirrored()) added[i].emplace_back(v, u);
+      }
+    });
+    for (std::size_t i = 0; i < batch.count(); ++i) {
+      starts.push_back(starts[i] + 2 * (batch.columns(i).m() + added[i].size()));
+    }
+    joined.reserve(starts.back());
+    for (std::size_t i = 0; i < batch.count(); ++i) {
+      const EdgeColumns given = batch.columns(i);
+      joined.insert(joined.end(), given.tails.begin(), given.tails.end());
+      for (const auto& arc : added[i]) joined.push_back(arc.first);
+      joined.insert(joined.end(), given.heads.begin(), given.heads.end());
+      for (const auto& arc : added[i]) joined.push_back(arc.second);
+    }
+  });
+  return as_arrays(joined, starts, batch.sizes);
+}
+
 const Bindings bindings([](nb::module_& m) {
   m.def("spreads", spreads);
   m.def("best_partners", partners);
+  m.def("rewire_batch", rewire_batch);
   m.def("small_cuts", cuts);
 });
 

@@ -49,7 +49,9 @@ def test_measures_equal_their_definitions(seed):
     close(measures.edge_current_flow_betweenness(source, normalized=False), edges / 2)
     times = twin.hitting_times()
     close(measures.hitting_times(source), times)
+    close(measures.hitting_times(source, g.vertices[1]), times[:, 1])
     close(measures.commute_times(source), times + times.T)
+    close(measures.commute_times(source, g.vertices[1]), times[1] + times[:, 1])
     known = {0: 0, g.n // 2: 1, g.n - 1: 1}
     named = {g.vertices[v]: "ab"[column] for v, column in known.items()}
     classes, scores = measures.harmonic_scores(source, named)
@@ -94,3 +96,82 @@ def test_normalisations_are_those_of_networkx(n):
         close(value, nx.algebraic_connectivity(G, **settings))
         vector = measures.fiedler_vector(g, normalized=normalized)
         close(abs(vector @ nx.fiedler_vector(G, **settings)), 1)
+
+
+@pytest.mark.parametrize("measure", [measures.hitting_times, measures.commute_times])
+def test_each_way_to_name_the_ends_of_walks(measure):
+    G = nx.grid_2d_graph(2, 3)  # whose labels look like pairs
+    table, (a, b, c, *_) = measure(G), G
+    close(measure(G, b), table[:, 1])
+    close(measure(G, target=b), table[:, 1])
+    close(measure(G, [c, b, c]), table[:, [2, 1, 2]])
+    close(measure(G, a, b), table[0, 1])
+    close(measure(G, a, [b, c]), table[0, 1:3])
+    close(measure(G, [a, c], target=b), table[[0, 2], 1])
+    close(measure(G, [a, c], [b, a]), table[[0, 2], [1, 0]])
+    close(measure(G, [(a, b), (c, a)]), table[[0, 2], [1, 0]])
+    close(measure(nx.convert_node_labels_to_integers(G), np.array([[0, 1]])), table[0, 1:2])
+    close(measure(G, []), np.empty(0))
+    with pytest.raises(wd.InputError, match="2 sources and 1 targets"):
+        measure(G, [a, b], [c])
+    with pytest.raises(wd.UnknownVertexError):
+        measure(G, "nowhere")
+
+
+def test_a_structure_stands_for_its_present_graph():
+    solver = wd.LaplacianSolver(wd.Graph(nx.grid_2d_graph(9, 9)))
+    for update in [("+", (0, 0), (8, 8)), ("-", (0, 0), (0, 1)), ("+", (4, 4), 1), ("-", (2, 2))]:
+        solver.apply([update])
+        for name in ("current_flow_closeness", "edge_current_flow_betweenness", "kemeny_constant"):
+            close(getattr(measures, name)(solver), getattr(measures, name)(solver.graph()))
+
+
+def test_classes_come_back_as_they_were_given():
+    path = [(0, 1), (1, 2), (2, 3), (3, 4)]
+    for first, last in [(7, 3), ("b", "a"), ((1, 2), (3, 4)), (1, "1"), (2**70, -1), (True, False)]:
+        found = measures.harmonic_labels(path, {4: last, 0: first}).tolist()
+        assert repr(found) == repr([first] * 3 + [last] * 2)
+    for unknown in (-1, None, math.nan):
+        assert measures.harmonic_labels(path, [5, *[unknown] * 3, 6]).tolist() == [5, 5, 5, 6, 6]
+
+
+@pytest.mark.parametrize("n", [0, 1, 2])
+def test_graphs_without_edges(n):
+    g = wd.Graph(vertices=range(n))
+    for eps in (None, 0.5):
+        close(measures.current_flow_closeness(g, eps=eps), np.zeros(n))
+        close(measures.current_flow_betweenness(g, eps=eps), np.zeros(n))
+        close(measures.edge_current_flow_betweenness(g, eps=eps), np.zeros(0))
+        close(measures.spanning_centrality(g, eps=eps), np.zeros(0))
+    for times in (measures.hitting_times(g), measures.commute_times(g)):
+        close(times, np.where(np.eye(n), 0, np.inf))
+    assert measures.kemeny_constant(g) == -measures.log_spanning_trees(g) == [0, 0, math.inf][n]
+
+
+PATH = [(0, 1), (1, 2)]
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: measures.kemeny_constant([(0, 1, 2.0)]), "weights_are"),
+        (lambda: measures.kemeny_constant(nx.DiGraph(PATH)), "kemeny_constant needs an undirected"),
+        (lambda: measures.hitting_times([(0, 1, 0)], weights_are="length"), "short circuit"),
+        (
+            lambda: measures.fiedler_vector([(0, 1, -1)], weights_are="conductance", signed=True),
+            "negative",
+        ),
+        (lambda: measures.fiedler_vector([(0, 1), (2, 3)]), "No path joins 0 and 2"),
+        (lambda: measures.algebraic_connectivity([(0, 0)]), "at least 2"),
+        (lambda: measures.current_flow_betweenness(PATH, eps=2), "eps=2"),
+        (lambda: measures.harmonic_labels(PATH, {}), "No vertex has a class"),
+        (lambda: measures.harmonic_labels(PATH, [0, 1]), "each of the 3"),
+        (lambda: measures.harmonic_labels(PATH, {0: []}), "hashable"),
+        (lambda: measures.hitting_times(PATH, [(0, 1, 2)]), "neither a vertex nor a pair"),
+        (lambda: measures.kemeny_constant(wd.LaplacianSolver.from_matrix([[1.0]])), "diagonal"),
+        (lambda: measures.kemeny_constant(wd.Resistance(wd.Graph()), weight=False), "Leave it out"),
+    ],
+)
+def test_refusals(call, message):
+    with pytest.raises(wd.InputError, match=message):
+        call()

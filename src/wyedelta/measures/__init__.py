@@ -6,6 +6,7 @@ it. Weights are read as by `Resistance`, but may be neither negative nor short c
 function says so.
 """
 
+from wyedelta.measures.batch import batch_edge_resistances
 from wyedelta.measures.betweenness import current_flow_betweenness, edge_current_flow_betweenness
 from wyedelta.measures.closeness import current_flow_closeness
 from wyedelta.measures.harmonic import harmonic_labels, harmonic_scores
@@ -15,6 +16,7 @@ from wyedelta.measures.walks import commute_times, hitting_times, kemeny_constan
 
 __all__ = [
     "algebraic_connectivity",
+    "batch_edge_resistances",
     "commute_times",
     "current_flow_betweenness",
     "current_flow_closeness",

@@ -13,10 +13,13 @@ from typing import Any
 
 import numpy as np
 
+from wyedelta import _native
 from wyedelta.graph import Reals
 from wyedelta.measures.network import FAILURE, Network
 from wyedelta.support.options import check_fraction, check_seed
-from wyedelta.support.progress import Progress, takes_progress
+from wyedelta.support.progress import Progress, reporting_part, takes_progress
+
+_GROWTH = 1.2  # of the sample, from one look at it to the next
 
 
 @takes_progress
@@ -43,7 +46,7 @@ def current_flow_betweenness(
     """
     net = Network(g, "current_flow_betweenness", options)
     # Half of all current at a vertex passes through it, but for the pairs that it belongs to.
-    through = np.maximum(net.at_ends(_loads(net, eps, seed)) - (net.sizes - 1), 0)
+    through = np.maximum(net.at_ends(_loads(net, eps, seed, 1)) - (net.sizes - 1), 0)
     return np.asarray(through / _divisor(net.n, normalized))
 
 
@@ -66,43 +69,60 @@ def edge_current_flow_betweenness(
     [0.333, 0.389, 0.389, 0.5]
     """
     net = Network(g, "edge_current_flow_betweenness", options)
-    return _loads(net, eps, seed) / _divisor(net.n, normalized)
+    return _loads(net, eps, seed, 2) / _divisor(net.n, normalized)
 
 
 def _divisor(n: int, normalized: bool) -> int:
     return (n - 1) * (n - 2) if normalized and n > 2 else 2
 
 
-def _loads(net: Network, eps: float | None, seed: int | None) -> Reals:
-    seed = check_seed(seed)
-    if eps is not None and net.n > 2:
-        error = check_fraction("eps", eps) * (net.n - 2) / net.n
-        count = math.ceil(math.log(2 * (net.n + net.graph.m) / FAILURE) / (2 * error**2))
-        if count < len(net.conducting):
-            return _sampled_loads(net, count, seed)
-    loads = np.zeros(net.graph.m)
-    edges = net.conducting[np.argsort(net.components[net.tails[net.conducting]], kind="stable")]
-    for block in net.blocks(len(edges), "Edges"):
-        chosen, sides = edges[block], np.arange(block.stop - block.start)
-        currents = np.zeros((net.n, len(chosen)))
-        currents[net.tails[chosen], sides], currents[net.heads[chosen], sides] = 1, -1
-        potentials, homes = net.solve(currents).T, net.components[net.tails[chosen]]
-        for home in np.unique(homes):
-            ranked = np.ascontiguousarray(potentials[homes == home][:, net.components == home])
-            ranked.sort(axis=1)
-            size = ranked.shape[1]
-            loads[chosen[homes == home]] = ranked @ np.arange(1.0 - size, size, 2)
-    return loads * net.conductances
+def _loads(net: Network, eps: float | None, seed: int | None, slack: int) -> Reals:
+    """A normalised value is a mean current over pairs, times n / (n - 2) and over `slack`."""
+    seed, edges, loads = check_seed(seed), net.conducting, np.zeros(net.graph.m)
+    if eps is not None:
+        error = slack * check_fraction("eps", eps) * (net.n - 2) / max(net.n, 1)
+        if error > 0 and (means := _mean_currents(net, error, seed)) is not None:
+            return means * (net.n * (net.n - 1) / 2)
+    solver = net.factored("Give eps, such as 0.05.")
+    loads[edges] = _native.edge_loads(solver, *net.edges.take(edges))
+    return loads
 
 
-def _sampled_loads(net: Network, count: int, seed: int) -> Reals:
-    random, loads = np.random.default_rng(seed), np.zeros(net.graph.m)
-    for block in net.blocks(count, "Sampling"):
+def _mean_currents(net: Network, error: float, seed: int) -> Reals | None:
+    """Each edge's mean current over random pairs, or None if that takes as many solves as all do.
+
+    The current in an edge, and half of all that at a vertex, lie between 0 and 1. By Chernoff's
+    bound, a mean p of k samples is off by `error` with probability at most 2 exp(-k error² / 2v),
+    where v is the largest x (1 - x) within `error` of p. So small currents need few samples.
+    """
+    looks = max(math.ceil(math.log(1 / (4 * error), _GROWTH)), 0) + 2
+    logarithm = math.log(2 * looks * (net.n + net.graph.m) / FAILURE)
+
+    def needed(largest: float) -> float:
+        x = min(largest + error, 0.5)
+        return 2 * x * (1 - x) * logarithm / error / error
+
+    random, sums = np.random.default_rng(seed), np.zeros(net.graph.m)
+    drawn, look, wanted = 0, 0, needed(0)
+    while drawn < wanted:
+        if wanted >= len(net.conducting):
+            return None
+        count = math.ceil(needed(0) * _GROWTH**look)
+        with reporting_part("Sampling", drawn, count, max(count, math.ceil(wanted))):
+            sums += _summed_currents(net, count - drawn, random)
+        drawn, look = count, look + 1
+        wanted = needed(max(sums.max(), net.at_ends(sums).max() / 2) / drawn)
+    return sums / drawn
+
+
+def _summed_currents(net: Network, count: int, random: np.random.Generator) -> Reals:
+    sources = random.integers(net.n, size=count)
+    targets = (sources + random.integers(1, net.n, count)) % net.n
+    joined, sums = net.components[sources] == net.components[targets], np.zeros(net.graph.m)
+    sources, targets = sources[joined], targets[joined]
+    for block in net.blocks(len(sources), "Sampling"):
         sides = np.arange(block.stop - block.start)
-        s = random.integers(net.n, size=len(sides))
-        t = (s + random.integers(1, net.n, len(sides))) % net.n
-        joined, currents = 1.0 * (net.components[s] == net.components[t]), np.zeros((net.n, len(s)))
-        currents[s, sides], currents[t, sides] = joined, -joined
-        potentials = net.solve(currents)
-        loads += np.abs(potentials[net.tails] - potentials[net.heads]).sum(axis=1)
-    return loads * net.conductances * (net.n * (net.n - 1) / 2 / count)
+        currents = np.zeros((net.n, len(sides)))
+        currents[sources[block], sides], currents[targets[block], sides] = 1, -1
+        sums += _native.summed_currents(net.solve(currents), *net.edges)
+    return sums

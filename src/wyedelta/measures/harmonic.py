@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from wyedelta.electrical.laplacian_solver import LaplacianSolver
 from wyedelta.errors import InputError, InputTypeError
 from wyedelta.graph import Indices, Reals
+from wyedelta.graph.arrays import Edges
 from wyedelta.graph.labels import plain
+from wyedelta.measures.condensed import Condensed
 from wyedelta.measures.network import Network
 from wyedelta.support.memory import check_memory
 from wyedelta.support.progress import Progress, takes_progress
@@ -39,11 +40,11 @@ def harmonic_labels(
     known, codes, classes = _known(net, labels)
     winners, best = np.full(net.n, -1), np.zeros(net.n)
     for block, scores in _scores(net, known, codes, len(classes)):
-        top = scores.max(axis=1)
+        top = scores[np.arange(net.n), scores.argmax(axis=1)]  # quicker than max on short rows
         firsts = (scores >= top[:, None] - _TIE).argmax(axis=1)
         winners = np.where(top > best + _TIE, block.start + firsts, winners)
         best = np.maximum(best, top)
-    return _as_array(classes if winners.min() >= 0 else [*classes, None])[winners]
+    return _as_array(classes if winners.min() >= 0 else [*classes, None]).take(winners)
 
 
 @takes_progress
@@ -71,8 +72,14 @@ def harmonic_scores(
 def _scores(
     net: Network, known: Indices, codes: np.ndarray, count: int
 ) -> Iterator[tuple[slice, Reals]]:
-    """A class at potential 1 acts as a current of c along each edge of conductance c out of it."""
-    solver = LaplacianSolver(net.graph, fixed=dict.fromkeys(net.labels.take(known), 0.0))
+    """All known vertices become one ground.
+
+    A class at potential 1 then acts as a current of c along each edge of conductance c out of it.
+    """
+    merged = np.arange(net.n, dtype=np.int32)
+    merged[known] = ground = int(known[0])
+    edges = Edges(merged[net.tails], merged[net.heads], net.conductances)
+    solver = Condensed(net.n, edges, ground)
     vertex_to_code = np.full(net.n, -1)
     vertex_to_code[known] = codes
     far_codes = np.append(vertex_to_code[net.heads], vertex_to_code[net.tails])
@@ -83,7 +90,7 @@ def _scores(
         currents = np.zeros((net.n, block.stop - block.start))
         due = (far_codes >= block.start) & (far_codes < block.stop)
         np.add.at(currents, (near[due], far_codes[due] - block.start), strengths[due])
-        scores = solver.apply_inverse(currents)
+        scores = solver.solve_in_place(currents)
         scores[known] = codes[:, None] == np.arange(block.start, block.stop)
         yield block, scores
 

@@ -3,23 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from wyedelta import _native
+from wyedelta.electrical import costs
 from wyedelta.electrical.laplacian_solver import LaplacianSolver
 from wyedelta.electrical.resistance import Resistance
 from wyedelta.electrical.separator import electrical_rules
 from wyedelta.errors import InputError, TooLargeError, WeightError
-from wyedelta.graph import Graph, Indices, Reals, conductances, electrical_meaning
+from wyedelta.graph import Graph, Indices, Labels, Reals, conductances, electrical_meaning
+from wyedelta.graph.arrays import Edges
 from wyedelta.graph.weights import first_edge
 from wyedelta.support.progress import report, reporting
 
 FAILURE = 1e-3  # the chance that a sampled measure misses its `eps` anywhere
 
-_BLOCK_ENTRIES = 1 << 21
+_BLOCK_ENTRIES = 1 << 22
 _RULES = electrical_rules(negative=False)
 
 
@@ -42,19 +45,35 @@ class Network:
                 "a small positive weight, or merge its ends."
             )
 
+    @property
+    def edges(self) -> Edges:
+        """All edges, with their conductances."""
+        return Edges(self.tails, self.heads, self.conductances)
+
+    def lends_solver(self) -> bool:
+        """Whether the caller brought a solver that can serve as `solver`."""
+        ready = self._ready
+        if not isinstance(ready, LaplacianSolver):
+            return False
+        return ready.eps is None and ready._engine.vertex_order() is None
+
     @cached_property
     def solver(self) -> LaplacianSolver:
         """At full precision, with vertices numbered as in the graph."""
-        ready = self._ready
-        if isinstance(ready, LaplacianSolver) and _is_plain(ready):
-            return ready
-        return LaplacianSolver(self.graph)
+        if self.lends_solver():
+            return cast(LaplacianSolver, self._ready)
+        return LaplacianSolver(self.graph, order=self.order)
+
+    @cached_property
+    def order(self) -> Any:
+        """For `order=` of a factor that will be neither updated nor asked about pairs."""
+        return quick_order(self.graph)
 
     def factored(self, remedy: str) -> LaplacianSolver:
         """`solver`, made to hold an exact factor. `remedy` is for one that does not fit."""
-        if (self._ready is None and "solver" not in vars(self)) or not self.is_factored():
+        if not ((self.lends_solver() or "solver" in vars(self)) and self.is_factored()):
             try:
-                self.solver = LaplacianSolver(self.graph, method="separator")
+                self.solver = LaplacianSolver(self.graph, method="separator", order=self.order)
             except TooLargeError as error:
                 raise TooLargeError(
                     f"{self.who} needs the exact factor, which does not fit in memory: the graph "
@@ -66,19 +85,15 @@ class Network:
         """Whether `solver` eliminates at present."""
         return self.solver.method == "separator"
 
-    def resistance(self, eps: float | None = None, seed: int | None = None) -> Resistance:
-        """The caller's, or a new one."""
-        ready = self._ready
-        if isinstance(ready, Resistance):
-            return ready
-        order = ready.order if ready is not None and ready.method == "separator" else None
-        return Resistance(self.graph, eps=eps, seed=seed, order=order)
+    @property
+    def resistance(self) -> Resistance | None:
+        """The caller's, if it brought one."""
+        return self._ready if isinstance(self._ready, Resistance) else None
 
     @cached_property
     def components(self) -> Indices:
         """Each vertex's component under the edges that conduct, numbered by first vertex."""
-        ends = self.tails[self.conducting], self.heads[self.conducting]
-        components: Indices = _native.small_cuts(self.n, *ends)[0]
+        components: Indices = _native.conducting_components(self.n, *self.edges)
         return components
 
     @cached_property
@@ -116,12 +131,25 @@ class Network:
     def solve(self, currents: Reals) -> Reals:
         """L⁺ times a vector or block, as one step of a stage that reports for itself."""
         solver = self.solver
-        with reporting(lambda stage, done, total: None):
+        with unreported():
             return solver.apply_inverse(currents)
 
 
-def _is_plain(solver: LaplacianSolver) -> bool:
-    return solver.eps is None and solver._engine.vertex_order() is None
+def quick_order(graph: Graph) -> Any:
+    """For `order=`: an order by minimum degree, or None where seeking a better one would pay."""
+    labels, tails, heads, _ = graph.arrays
+    seconds = costs.ORDERING_PER_ITEM * (graph.n + graph.m)
+    order = _native.minimum_degree_order(graph.n, tails, heads, 2 * seconds / costs.PER_FLOP)
+    return _named(labels, order) if len(order) else None
+
+
+def _named(labels: Labels, indices: Indices) -> Any:
+    return labels.take(indices) if (numbers := labels.integers()) is None else numbers[indices]
+
+
+def unreported() -> AbstractContextManager[None]:
+    """A context for a step whose own reports would drown those of its stage."""
+    return reporting(lambda stage, done, total: None)
 
 
 def _graph_of(source: Any, who: str, options: Mapping[str, Any]) -> Graph:

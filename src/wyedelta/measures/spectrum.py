@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from wyedelta.errors import InputError, NumericalError
 from wyedelta.graph import Reals
+from wyedelta.measures.condensed import Condensed
 from wyedelta.measures.network import Network
 from wyedelta.support.memory import check_memory
 from wyedelta.support.options import check_fraction
 from wyedelta.support.progress import Progress, report, takes_progress
+
+Operator: TypeAlias = Callable[[Reals], Reals]
 
 _DENSE_UP_TO = 64  # vertices
 _BASIS, _KEPT = 40, 12  # Lanczos vectors before and after a restart
@@ -77,7 +80,9 @@ def _checked(g: Any, who: str, options: dict[str, Any]) -> Network:
 
 
 def _fiedler_pair(net: Network, normalized: bool, tol: float) -> tuple[float, Reals]:
-    inverse = _normalized_inverse(net) if normalized else net.solve
+    inverse = _inverse(net)
+    if normalized:
+        inverse = _normalized(net, inverse)
     if net.n <= _DENSE_UP_TO:
         values, vectors = np.linalg.eigh(inverse(np.eye(net.n)))
         return float(1 / values[-1]), vectors[:, -1].copy()
@@ -86,7 +91,21 @@ def _fiedler_pair(net: Network, normalized: bool, tol: float) -> tuple[float, Re
     return 1 / value, vector
 
 
-def _normalized_inverse(net: Network) -> Callable[[Reals], Reals]:
+def _inverse(net: Network) -> Operator:
+    if net.lends_solver():
+        return net.solve
+    solver = Condensed(net.n, net.edges)
+
+    def inverse(currents: Reals) -> Reals:
+        block = np.subtract(currents, currents.mean(axis=0), order="C").reshape(net.n, -1)
+        potentials = solver.solve_in_place(block).reshape(currents.shape)
+        potentials -= potentials.mean(axis=0)
+        return potentials
+
+    return inverse
+
+
+def _normalized(net: Network, inverse: Operator) -> Operator:
     """The pseudo-inverse is P D^(1/2) L⁺ D^(1/2) P, where P removes the null vector D^(1/2) 1."""
     roots = np.sqrt(net.at_ends(np.where(net.tails == net.heads, 0, net.conductances)))
     null = roots / np.linalg.norm(roots)
@@ -94,22 +113,21 @@ def _normalized_inverse(net: Network) -> Callable[[Reals], Reals]:
     def project(rows: Reals) -> Reals:
         return np.asarray(rows - (rows @ null)[..., None] * null)
 
-    return lambda x: project(roots * net.solve((roots * project(x.T)).T).T).T
+    return lambda x: project(roots * inverse((roots * project(x.T)).T).T).T
 
 
-def _largest_pair(
-    operator: Callable[[Reals], Reals], start: Reals, tol: float
-) -> tuple[float, Reals]:
+def _largest_pair(operator: Operator, start: Reals, tol: float) -> tuple[float, Reals]:
     """Lanczos with thick restarts. ARPACK would fill its basis before it looked at the residual."""
     basis, projected = np.empty((_BASIS, len(start))), np.zeros((_BASIS, _BASIS))
-    basis[0], size = start / np.linalg.norm(start), 1
+    basis[0], size, restarted = start / np.linalg.norm(start), 1, False
     for _ in range(_MOST_RESTARTS * (_BASIS - _KEPT)):
         known, rest = basis[:size], operator(basis[size - 1])
         projected[size - 1, :size] = 0
-        for _ in range(2):  # Twice is enough for orthogonality.
-            parts = known @ rest
-            rest -= parts @ known
-            projected[size - 1, :size] += parts
+        # The recurrence removes nearly all of the known part, and one full pass the rounding.
+        for first in (0 if restarted else max(size - 2, 0), 0):
+            parts = known[first:] @ rest
+            rest -= parts @ known[first:]
+            projected[size - 1, first:size] += parts
         values, vectors = np.linalg.eigh(projected[:size, :size])
         length = np.linalg.norm(rest)
         residual = abs(vectors[-1, -1]) * length
@@ -119,10 +137,10 @@ def _largest_pair(
             return float(values[-1]), vector / np.linalg.norm(vector)
         digits = np.log(residual / abs(values[-1])) / np.log(tol)
         report("Iterating", int(100 * max(digits, 0)), 100)
-        if size == _BASIS:
+        if restarted := size == _BASIS:
             basis[:_KEPT], size = vectors[:, -_KEPT:].T @ known, _KEPT
             projected[:_KEPT, :_KEPT] = np.diag(values[-_KEPT:])
-        basis[size] = rest / length
+        np.divide(rest, length, out=basis[size])
         size += 1
     raise NumericalError(
         f"The Fiedler vector did not reach tol={tol:g}: many eigenvalues lie close to its own. "

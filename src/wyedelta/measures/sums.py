@@ -32,12 +32,6 @@ def resistance_sums(net: Network, masses: Reals, remedy: str) -> Reals:
 
 def _from_ground(net: Network, solver: LaplacianSolver, masses: Reals) -> tuple[Reals, Reals]:
     """The sums, and the size of what was added before the one subtraction."""
-    diagonal = _native.spreads(solver)[0]
-    diagonal = diagonal[len(diagonal) - net.n :]
-    grounds = np.flatnonzero(diagonal == 0)
-    currents = masses.copy()
-    currents[grounds] -= net.totals(masses)[grounds]
-    potentials = solver.apply_inverse(currents)
-    potentials -= net.totals(np.where(diagonal == 0, potentials, 0))
+    diagonal, potentials = _native.grounded_inverse(solver, masses)
     terms = net.totals(masses) * diagonal + net.totals(masses * diagonal)
     return terms - 2 * potentials, terms

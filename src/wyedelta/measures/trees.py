@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
 
+from wyedelta.electrical.resistance import Resistance
 from wyedelta.graph import Reals
+from wyedelta.measures.condensed import Condensed
 from wyedelta.measures.network import Network
 from wyedelta.support.progress import Progress, takes_progress
 
@@ -31,7 +34,8 @@ def spanning_centrality(
     [0.667, 0.667, 0.667, 1.0]
     """
     net = Network(g, "spanning_centrality", options)
-    resistances, edges = net.resistance(eps, seed).edge_resistances(), net.conducting
+    resistance = net.resistance or Resistance(net.graph, eps=eps, seed=seed, order=net.order)
+    resistances, edges = resistance.edge_resistances(), net.conducting
     chances = np.zeros(net.graph.m)
     chances[edges] = np.minimum(net.conductances[edges] * resistances[edges], 1)
     return chances
@@ -48,4 +52,9 @@ def log_spanning_trees(g: Any, *, progress: Progress | None = None, **options: A
     >>> round(math.exp(log_spanning_trees([(1, 2), (2, 3), (3, 1), (3, 4)])))
     3
     """
-    return Network(g, "log_spanning_trees", options).resistance().log_spanning_trees()
+    net = Network(g, "log_spanning_trees", options)
+    if not net.is_connected():
+        return -math.inf
+    if net.resistance is not None:
+        return net.resistance.log_spanning_trees()
+    return Condensed(net.n, net.edges).log_spanning_trees()

@@ -14,12 +14,16 @@ from typing import Any
 
 import numpy as np
 
+from wyedelta.electrical.resistance import Resistance
 from wyedelta.errors import InputError, InputTypeError
 from wyedelta.graph import Indices, Labels, Reals
+from wyedelta.measures.condensed import Condensed
 from wyedelta.measures.network import Network
 from wyedelta.measures.sums import resistance_sums
 from wyedelta.support.memory import check_memory
 from wyedelta.support.progress import Progress, takes_progress
+
+_DENSE_UP_TO = 48  # vertices
 
 
 @takes_progress
@@ -43,21 +47,12 @@ def hitting_times(
     """
     net = Network(g, "hitting_times", options)
     sources, targets = _ends(net, ends if target is None else (*ends, target))
-    degrees = net.at_ends(net.conductances)
-    volumes = net.totals(degrees)
     shape = np.broadcast_shapes(sources.shape, targets.shape)
     times, table = np.empty(shape or 1), len(shape) == 2
     listed = targets.ravel() if table else np.broadcast_to(targets, times.shape)
     distinct, columns = np.unique(listed, return_inverse=True)
     for block in net.blocks(len(distinct), "Targets"):
-        # The times h satisfy L h = degrees off the target, which takes all of that current.
-        goals, sides = distinct[block], np.arange(block.stop - block.start)
-        joined = net.components[:, None] == net.components[goals]
-        currents = degrees[:, None] * joined
-        currents[goals, sides] -= volumes[goals]
-        found = net.solve(currents)
-        found -= found[goals, sides]
-        found[~joined] = np.inf
+        found = _times_to(net, distinct[block], alone=len(distinct) == 1)
         due = np.flatnonzero((columns >= block.start) & (columns < block.stop))
         rows = sources if table else np.broadcast_to(sources, times.shape)[due]
         times[..., due] = found[rows, columns[due] - block.start]
@@ -79,7 +74,7 @@ def commute_times(
     """
     net = Network(g, "commute_times", options)
     sources, targets = _ends(net, ends if target is None else (*ends, target))
-    resistance, named = net.resistance(), net.labels.take
+    resistance, named = net.resistance or Resistance(net.graph), net.labels.take
     if sources.ndim == 2:
         others = named(targets.ravel()) if ends or target is not None else None
         times = resistance.matrix(named(sources.ravel()), others)
@@ -109,8 +104,26 @@ def kemeny_constant(g: Any, *, progress: Progress | None = None, **options: Any)
         return 0.0 if net.n < 2 else math.inf
     degrees = net.at_ends(net.conductances)
     shares = degrees / degrees.sum()
+    if net.n <= _DENSE_UP_TO and not net.lends_solver():
+        inverse = Condensed(net.n, net.edges, int(degrees.argmax())).solve_in_place(np.eye(net.n))
+        return float(degrees @ (inverse.diagonal() - inverse @ shares))
     remedy = "Average hitting_times over some targets drawn in proportion to degree."
     return float(degrees @ resistance_sums(net, shares, remedy) / 2)
+
+
+def _times_to(net: Network, goals: Indices, *, alone: bool) -> Reals:
+    """The times h satisfy L h = degrees off the target, which takes all of that current."""
+    degrees, sides = net.at_ends(net.conductances), np.arange(len(goals))
+    joined = net.components[:, None] == net.components[goals]
+    currents = degrees[:, None] * joined
+    if alone and not net.lends_solver():  # With the target as ground, nothing is subtracted.
+        times = Condensed(net.n, net.edges, int(goals[0])).solve_in_place(currents)
+    else:
+        currents[goals, sides] -= net.totals(degrees)[goals]
+        times = net.solve(currents)
+        times -= times[goals, sides]
+    times[~joined] = np.inf
+    return times
 
 
 def _ends(net: Network, ends: tuple[Any, ...]) -> tuple[Indices, Indices]:

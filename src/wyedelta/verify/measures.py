@@ -22,7 +22,9 @@ class DenseMeasures:
             self.adjacency[v, u] += conductance * (u != v)
         self.degrees = self.adjacency.sum(axis=1)
         self.laplacian = np.diag(self.degrees) - self.adjacency
-        self.joined = np.linalg.matrix_power(np.eye(self.n) + (self.adjacency > 0), self.n) > 0
+        self.joined = np.eye(self.n, dtype=bool) | (self.adjacency > 0)
+        for _ in range(self.n.bit_length()):
+            self.joined = (1.0 * self.joined) @ self.joined > 0
         means = self.joined / self.joined.sum(axis=1)
         self.inverse = np.linalg.inv(self.laplacian + means) - means
 

@@ -1,4 +1,4 @@
-"""`add_edges` and `rewire`."""
+"""`add_edges`."""
 
 from __future__ import annotations
 
@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from wyedelta.applications.rewiring.greedy import Greedy
-from wyedelta.applications.rewiring.totals import Conductors, checked_meaning, edge_index_of
+from wyedelta.applications.rewiring.totals import Conductors, checked_meaning
 from wyedelta.errors import InputError, WeightError
-from wyedelta.graph import EdgeArrays, Graph, Reals, as_weight, parallel_edges
+from wyedelta.graph import EdgeArrays, Graph, Reals, as_weight
 from wyedelta.support import Progress, check_choice, check_count, report
 
 EXACT_UP_TO = 3000  # vertices
@@ -76,9 +76,7 @@ def add_edges(
             f"New edges cannot have weight {weight!r}. Give one from 1e-100 to 1e100."
         )
     net, (labels, tails, heads, weights) = Conductors(g, meaning), g.arrays
-    conducting = EdgeArrays(labels, net.tails, net.heads, net.conductances)
-    room = int((net.sizes - 1).sum()) // 2 - len(net.tails) + parallel_edges(conducting, False)
-    if count > room:
+    if count > (room := net.room()):
         raise InputError(
             f"{count:,} new edges do not fit: {room:,} connected pairs of vertices are not "
             f"adjacent yet. Ask for at most {room:,}."
@@ -110,29 +108,3 @@ def add_edges(
         method,
         int(net.components.max(initial=-1)) + 1,
     )
-
-
-def rewire(
-    edge_index: Any,
-    count: int,
-    *,
-    n: int | None = None,
-    method: str = "auto",
-    progress: Progress | None = None,
-) -> Any:
-    """`add_edges` for a `(2, m)` array or tensor: the given columns, and then the new ones.
-
-    If every edge is given in both directions, so is each new one. A PyTorch tensor comes back as
-    one, of the same type and on the same device. `n` is the number of vertices.
-
-    >>> rewire([[0, 1, 1, 2], [1, 0, 2, 1]], 1).tolist()
-    [[0, 1, 1, 2, 0, 2], [1, 0, 2, 1, 2, 0]]
-    """
-    graph, is_tensor = Graph.from_edge_index(edge_index, n=n), hasattr(edge_index, "new_tensor")
-    given = np.asarray(edge_index.cpu() if is_tensor else edge_index)
-    _, tails, heads, _ = add_edges(graph, count, method=method, progress=progress).graph.arrays
-    added = edge_index_of(tails[graph.m :], heads[graph.m :])
-    if graph.m < given.shape[1]:
-        added = np.stack([added, added[::-1]], axis=2).reshape(2, -1)
-    joined = np.hstack([given, added.astype(given.dtype)])
-    return edge_index.new_tensor(joined) if is_tensor else joined

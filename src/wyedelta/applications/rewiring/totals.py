@@ -24,6 +24,7 @@ from wyedelta.graph import (
     check_graph,
     conductances,
     electrical_meaning,
+    parallel_edges,
 )
 
 _SHORT_CIRCUIT = 1e150  # the conductance that the separator engine gives one
@@ -76,6 +77,11 @@ class Conductors:
         self.sizes = np.bincount(self.components)[self.components]  # of each vertex's component
         arrays = EdgeArrays(Labels(range(self.n)), self.tails, self.heads, weights[self.positions])
         self.solver = LaplacianSolver(Graph(arrays, weights_are=meaning), method="separator")
+
+    def room(self) -> int:
+        """How many connected pairs of vertices are not adjacent."""
+        edges = EdgeArrays(Labels(range(self.n)), self.tails, self.heads, self.conductances)
+        return int((self.sizes - 1).sum()) // 2 - len(self.tails) + parallel_edges(edges, False)
 
     def means(self, values: Reals) -> Reals:
         """For each vertex, the mean over its component."""
