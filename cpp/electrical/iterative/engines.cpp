@@ -26,7 +26,7 @@ void SolverEngine::rebuild() {
   std::vector<WeightedEdge> edges(graph().slot_count());
   for (Slot slot = 0; slot < graph().slot_count(); ++slot) edges[slot] = conductor(slot);
   const double work = solver_.work;
-  solver_ = Solver(Network(graph().n(), edges));
+  solver_ = Solver(Network(graph().n(), std::move(edges)));
   solver_.work = work;
   solver_.forest();
 }

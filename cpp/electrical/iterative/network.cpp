@@ -1,21 +1,23 @@
 #include "electrical/iterative/network.hpp"
 
+#include <algorithm>
 #include <utility>
 
 namespace wyedelta::iterative {
 
-Network::Network(Vertex n, std::span<const WeightedEdge> edges)
-    : edges_(edges.begin(), edges.end()), slot_to_places_(edges.size()) {
+Network::Network(Vertex n, std::vector<WeightedEdge>&& edges)
+    : edges_(std::move(edges)), slot_to_places_(edges_.size()) {
   resize(n);
-  std::vector<std::int32_t> counts(n);
   for (WeightedEdge& edge : edges_) {
     if (edge.u == edge.v) edge.weight = 0;
     if (edge.weight > 0) {
-      ++counts[edge.u];
-      ++counts[edge.v];
+      ++rows_[edge.u].room;
+      ++rows_[edge.v].room;
     }
   }
-  for (Vertex v = 0; v < n; ++v) links_[v].reserve(counts[v]);
+  std::int64_t arcs = 0;
+  for (Row& row : rows_) row.first = std::exchange(arcs, arcs + row.room);
+  arcs_.resize(arcs);
   for (Slot slot = 0; slot < std::ssize(edges_); ++slot) {
     if (edges_[slot].weight > 0) link(slot);
   }
@@ -23,7 +25,7 @@ Network::Network(Vertex n, std::span<const WeightedEdge> edges)
 }
 
 void Network::resize(Vertex n) {
-  links_.resize(n);
+  if (n > std::ssize(rows_)) rows_.resize(n);
   degrees_.resize(n);
   inverse_degrees_.resize(n);
 }
@@ -43,22 +45,33 @@ WeightedEdge Network::set(Slot slot, WeightedEdge edge) {
     unlink(edge.u, at_u);
     unlink(edge.v, at_v);
   } else {
-    links_[edge.u][at_u].weight = links_[edge.v][at_v].weight = edge.weight;
+    arc(edge.u, at_u).weight = arc(edge.v, at_v).weight = edge.weight;
   }
   for (const Vertex end : {edge.u, edge.v}) shift_degree(end, edge.weight - old.weight);
   return old;
 }
 
+inline std::int32_t Network::append(Vertex v, const WeightedArc& link) {
+  Row& row = rows_[v];
+  if (row.size == row.room) {
+    const std::int64_t first = std::ssize(arcs_);
+    const auto room =
+        std::int32_t(std::min<std::int64_t>(2 * std::int64_t(row.room) + 2, INT32_MAX));
+    arcs_.resize(first + room);
+    std::ranges::copy(links(v), arcs_.begin() + first);
+    row = {first, row.size, room};
+  }
+  arc(v, row.size) = link;
+  return row.size++;
+}
+
 void Network::link(Slot slot) {
   const auto [u, v, conductance] = edges_[slot];
-  slot_to_places_[slot] = {std::int32_t(links_[u].size()), std::int32_t(links_[v].size())};
-  links_[u].push_back({v, slot, conductance});
-  links_[v].push_back({u, slot, conductance});
+  slot_to_places_[slot] = {append(u, {v, slot, conductance}), append(v, {u, slot, conductance})};
 }
 
 void Network::unlink(Vertex v, std::int32_t place) {
-  const WeightedArc moved = links_[v][place] = links_[v].back();
-  links_[v].pop_back();
+  const WeightedArc moved = arc(v, place) = arc(v, --rows_[v].size);
   Places& places = slot_to_places_[moved.slot];
   (edges_[moved.slot].u == v ? places.at_u : places.at_v) = place;
 }
@@ -74,7 +87,7 @@ void Network::shift_degree(Vertex v, double change) {
 
 void Network::recount_degree(Vertex v) {
   double sum = 0;
-  for (const WeightedArc& link : links_[v]) sum += link.weight;
+  for (const WeightedArc& link : links(v)) sum += link.weight;
   degrees_[v] = {sum, 0};
   inverse_degrees_[v] = sum > 0 ? 1 / sum : 0;
 }

@@ -27,11 +27,15 @@ struct Bounds {
 class Network {
  public:
   // Edge i takes slot i.
-  explicit Network(Vertex n = 0, std::span<const WeightedEdge> edges = {});
+  Network(Vertex n, std::vector<WeightedEdge>&& edges);
+  explicit Network(Vertex n = 0, std::span<const WeightedEdge> edges = {})
+      : Network(n, std::vector(edges.begin(), edges.end())) {}
 
-  Vertex n() const { return Vertex(links_.size()); }
+  Vertex n() const { return Vertex(degrees_.size()); }
   std::span<const WeightedEdge> edges() const { return edges_; }  // by slot; 0 where nothing flows
-  std::span<const WeightedArc> links(Vertex v) const { return links_[v]; }
+  std::span<const WeightedArc> links(Vertex v) const {            // until the next `set`
+    return {arcs_.data() + rows_[v].first, std::size_t(rows_[v].size)};
+  }
   // 1 over the total conductance at v, or 0 if that is 0 or infinite.
   double inverse_degree(Vertex v) const { return inverse_degrees_[v]; }
 
@@ -47,6 +51,14 @@ class Network {
     std::int32_t at_u, at_v;
   };
 
+  // The part of arcs_ that a vertex has. One that outgrows it moves to the end, to twice the room.
+  struct Row {
+    std::int64_t first = 0;
+    std::int32_t size = 0, room = 0;
+  };
+
+  WeightedArc& arc(Vertex v, std::int32_t place) { return arcs_[rows_[v].first + place]; }
+  std::int32_t append(Vertex v, const WeightedArc& link);
   void link(Slot slot);
   void unlink(Vertex v, std::int32_t place);
   void shift_degree(Vertex v, double change);
@@ -54,7 +66,8 @@ class Network {
 
   std::vector<WeightedEdge> edges_;
   std::vector<Places> slot_to_places_;
-  std::vector<std::vector<WeightedArc>> links_;
+  std::vector<Row> rows_;  // A vertex that goes leaves its row for the next.
+  std::vector<WeightedArc> arcs_;
   std::vector<Degree> degrees_;
   std::vector<double> inverse_degrees_;
 };

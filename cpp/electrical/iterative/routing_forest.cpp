@@ -1,10 +1,11 @@
 #include "electrical/iterative/routing_forest.hpp"
 
 #include <algorithm>
-#include <numeric>
-#include <queue>
+#include <bit>
+#include <ranges>
 #include <utility>
 
+#include "support/prefetch.hpp"
 #include "support/tasks.hpp"
 
 namespace wyedelta::iterative {
@@ -15,6 +16,45 @@ constexpr double kWeaker = 8;      // a tree edge this much weaker is worth a se
 constexpr int kCandidates = 8;     // parents that an orphan compares
 constexpr double kSettled = -1;
 
+// Vertices by distance, in a four-way heap. Each is one word: the distance with the vertex in place
+// of its last bits. So the least of four is found without a branch, and near ties may swap.
+class Offers {
+ public:
+  explicit Offers(Vertex n) : mask_(std::bit_ceil(std::uint64_t(n)) - 1), words_(8, kNothing) {}
+
+  Vertex nearest() const { return Vertex(words_[0] & mask_); }
+  void push(double distance, Vertex v) {
+    if (size_ + 8 > words_.size()) words_.resize(2 * words_.size(), kNothing);
+    lift(size_++, (std::bit_cast<std::uint64_t>(distance) & ~mask_) | v);
+  }
+  void pop() {
+    const std::uint64_t last = std::exchange(words_[--size_], kNothing);
+    std::size_t hole = 0;
+    for (std::size_t first = 1; first < size_; first = 4 * hole + 1) {
+      const std::uint64_t* four = &words_[first];
+      const std::size_t left = four[1] < four[0], right = 2 + (four[3] < four[2]);
+      const std::size_t least = left + (right - left) * (four[right] < four[left]);
+      words_[hole] = four[least];
+      hole = first + least;
+    }
+    if (size_ > 0) lift(hole, last);
+  }
+
+ private:
+  static constexpr std::uint64_t kNothing = -1;
+
+  void lift(std::size_t hole, std::uint64_t word) {
+    for (; hole > 0 && word < words_[(hole - 1) / 4]; hole = (hole - 1) / 4) {
+      words_[hole] = words_[(hole - 1) / 4];
+    }
+    words_[hole] = word;
+  }
+
+  std::uint64_t mask_;
+  std::vector<std::uint64_t> words_;
+  std::size_t size_ = 0;
+};
+
 }  // namespace
 
 void RoutingForest::build(const Network& network, Vertex root) {
@@ -22,13 +62,17 @@ void RoutingForest::build(const Network& network, Vertex root) {
   orphans_.clear();
   new_slots_.clear();
   slot_is_new_.assign(network.edges().size(), false);
-  std::vector<Vertex> by_degree(network.n());
-  std::iota(by_degree.begin(), by_degree.end(), 0);
-  std::ranges::stable_sort(by_degree, std::greater(),
-                           [&](Vertex v) { return network.links(v).size(); });
   std::vector<double> distance(network.n(), kInfinity);
+  const auto degree = [&](Vertex v) { return network.links(v).size(); };
+  const auto vertices = std::views::iota(0, network.n());
+  if (root == kNone && !vertices.empty()) root = *std::ranges::max_element(vertices, {}, degree);
   if (root != kNone) grow(network, root, distance);
-  for (const Vertex v : by_degree) {
+  std::vector<Vertex> others;
+  for (const Vertex v : vertices) {
+    if (distance[v] != kSettled && degree(v) > 0) others.push_back(v);
+  }
+  std::ranges::stable_sort(others, std::greater(), degree);
+  for (const Vertex v : others) {
     if (distance[v] != kSettled) grow(network, v, distance);
   }
   built_ = true;
@@ -37,21 +81,24 @@ void RoutingForest::build(const Network& network, Vertex root) {
 }
 
 void RoutingForest::grow(const Network& network, Vertex root, std::vector<double>& distance) {
-  using Offer = std::pair<double, Vertex>;
-  std::priority_queue<Offer, std::vector<Offer>, std::greater<>> offers;
-  offers.push({0, root});
-  for (std::int64_t step = 1; !offers.empty(); ++step) {
+  Offers offers(network.n());
+  offers.push(distance[root] = 0, root);
+  for (std::int64_t step = 1, waiting = 1; waiting > 0; ++step) {
     if (step % 4096 == 0) checkpoint("Spanning");
-    const auto [reached, v] = offers.top();
+    const Vertex v = offers.nearest();
     offers.pop();
-    if (std::exchange(distance[v], kSettled) == kSettled) continue;
+    const double reached = std::exchange(distance[v], kSettled);
+    if (reached == kSettled) continue;
+    --waiting;
     double crowding = 1;
     for (const WeightedArc& link : network.links(v)) {
       const double resistance = 1 / link.weight, offer = reached + resistance * crowding;
       if (offer >= distance[link.to]) continue;
+      waiting += distance[link.to] == kInfinity;
       distance[link.to] = offer;
       hooks_[link.to] = {v, link.slot, resistance};
-      offers.push({offer, link.to});
+      offers.push(offer, link.to);
+      prefetch_line(network.links(link.to).data());
       if (v != root) crowding += kCrowding;  // Paths that meet at the root share no edge.
     }
   }

@@ -1,5 +1,6 @@
 #include "electrical/iterative/solver.hpp"
 
+#include <array>
 #include <cmath>
 #include <utility>
 
@@ -12,6 +13,10 @@ namespace {
 constexpr double kRounding = 1e-12;  // bounds are widened by this
 constexpr double kBuildSteps = 40;   // a build takes about as long as this many steps
 constexpr int kMostSteps = 2000;
+// A solve is given up if, at the pace of its last kMemory steps, it would need this many times the
+// steps that it is allowed.
+constexpr double kPatience = 1.25;
+constexpr int kMemory = 6;
 // In plain steps: one with the sampled preconditioner, and the passes that a solve makes besides.
 constexpr double kSampledStep = 2.5;
 constexpr int kStepsAroundSolve = 2, kStepsAroundDemand = 2;
@@ -21,12 +26,26 @@ double range_of(const System& system, const RoutingForest& forest) {
   return system.strongest() * std::max(system.weakest(), forest.height());
 }
 
+// A step with the diagonal carries current one hop. Where most vertices are this far from their
+// root, it is not worth a try.
+bool is_deep(const RoutingForest& forest, Vertex n) {
+  constexpr int kProbes = 15, kDeep = 64;
+  int deep = 0;
+  for (std::int64_t probe = 0; n > 0 && probe < kProbes; ++probe) {
+    auto v = Vertex(probe * n / kProbes);
+    for (int hops = 0; hops < kDeep && v != kNone; ++hops) v = forest.hook(v).parent;
+    deep += v != kNone;
+  }
+  return 2 * deep > kProbes;
+}
+
 }  // namespace
 
 bool CertifiedSolve::run(const System& system, const RoutingForest& forest, double gap,
                          int most_steps) {
   const auto n = Vertex(forest.top_down().size());
   double slack = 1;  // how far the forest's bound was above the estimate, when last compared
+  std::array<double, kMemory> estimates{};
   for (steps = 0;; ++steps, cg.step()) {
     const double estimate = cg.aim()[0], allowed = gap * cg.energy[0];
     if (!std::isfinite(estimate + allowed)) return false;
@@ -42,6 +61,12 @@ bool CertifiedSolve::run(const System& system, const RoutingForest& forest, doub
       slack = 0.5 * missing / estimate;
     }
     if (steps == most_steps) return false;
+    // Where another preconditioner is waiting, a solve that is far too slow gives way at once.
+    const double earlier = std::exchange(estimates[steps % kMemory], estimate);
+    if (most_steps < kMostSteps && steps >= kMemory) {
+      const double hoped = std::pow(estimate / earlier, (kPatience * most_steps - steps) / kMemory);
+      if (estimate * hoped > allowed) return false;
+    }
   }
 }
 
@@ -96,19 +121,20 @@ std::vector<Vertex> Solver::components() {
 }
 
 void Solver::prepare() {
-  if (!system_) {
-    if (staleness_.changed && staleness_.solves > 0) forest_.build(network_);
-    system_.emplace(network_, kind_);
-    count_work(kBuildSteps);
-    staleness_ = {};
-  }
+  if (!system_ && staleness_.changed && staleness_.solves > 0) forest_.build(network_);
   forest_.settle(network_);
   forest_.sort();
+  if (system_) return;
+  if (is_deep(forest_, network_.n())) kind_ = std::max(kind_, Preconditioner::kFringe);
+  system_.emplace(network_, kind_);
+  count_work(kBuildSteps);
+  staleness_ = {};
 }
 
 const System* Solver::fresh_system() {
-  if (staleness_.changed || kind_ != Preconditioner::kSampled) system_.reset();
-  kind_ = Preconditioner::kSampled;
+  if (staleness_.changed || !system_ || system_->kind() != Preconditioner::kSampled) {
+    move_to(Preconditioner::kSampled);
+  }
   prepare();
   return in_range() ? &*system_ : nullptr;
 }
@@ -123,23 +149,41 @@ bool Solver::in_range() const { return range_of(*system_, forest_) <= kWidestRan
 // The steps after which another preconditioner would have been faster.
 int Solver::step_limit(double gap) const {
   const double sampled_steps = 6 - 1.5 * std::log10(gap);
-  if (kind_ == Preconditioner::kDiagonal) return int(3 * sampled_steps);
+  if (system_->kind() == Preconditioner::kDiagonal) return int(3 * sampled_steps);
+  if (system_->kind() == Preconditioner::kFringe && !staleness_.changed)
+    return int(2 * sampled_steps);
   return staleness_.changed ? int(2 * sampled_steps + 2 * staleness_.recent_steps + kBuildSteps)
                             : kMostSteps;
 }
 
-// Moves to a better preconditioner, if there is one.
+// A system that has followed no update goes on from where it stopped.
+void Solver::move_to(Preconditioner kind) {
+  kind_ = kind;
+  if (staleness_.changed) system_.reset();
+  if (!system_) return prepare();
+  system_->deepen(kind);
+  count_work(kBuildSteps);
+  staleness_ = {};
+}
+
+// Moves to a better preconditioner, if there is one: a fresh one, or else a deeper one.
 bool Solver::escalate() {
-  if (kind_ == Preconditioner::kSampled && !staleness_.changed) return false;
-  kind_ = Preconditioner::kSampled;
-  system_.reset();
-  prepare();
+  const Preconditioner kind = system_->kind();
+  if (kind == Preconditioner::kDiagonal) {
+    move_to(Preconditioner::kFringe);
+  } else if (staleness_.changed) {
+    move_to(kind_);
+  } else if (kind == Preconditioner::kFringe) {
+    move_to(Preconditioner::kSampled);
+  } else {
+    return false;
+  }
   return true;
 }
 
 void Solver::count_work(int steps) {
   work += (steps + kStepsAroundSolve) * items() *
-          (kind_ == Preconditioner::kSampled ? kSampledStep : 1);
+          (kind_ == Preconditioner::kDiagonal ? 1 : kSampledStep);
 }
 
 // A round grows with the solves that have shown the preconditioner to be good.

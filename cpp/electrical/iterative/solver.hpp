@@ -91,6 +91,7 @@ class Solver {
   void prepare();
   bool in_range() const;
   int step_limit(double gap) const;
+  void move_to(Preconditioner kind);
   bool escalate();
   void record(int steps);
 

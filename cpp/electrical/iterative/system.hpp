@@ -9,25 +9,25 @@
 
 #include "electrical/iterative/lanes.hpp"
 #include "electrical/iterative/network.hpp"
+#include "electrical/iterative/sampled_factor.hpp"
 
 namespace wyedelta::iterative {
-
-enum class Preconditioner {
-  kDiagonal,  // trees and chains are eliminated exactly, and the rest is replaced by its diagonal
-  kSampled,   // everything is eliminated, by sampling
-};
 
 class System {
  public:
   // Sampled elimination leaves the vertex `ground`, if given, until last.
   System(const Network& network, Preconditioner kind, Vertex ground = kNone);
 
-  Vertex size() const { return Vertex(inverse_pivots_.size()); }
+  Vertex size() const { return factor_.size(); }
   Vertex node_of(Vertex v) const { return vertex_to_node_[v]; }
   // The largest conductance, and the largest resistance in the preconditioner, or more.
   double strongest() const { return strongest_; }
-  double weakest() const { return weakest_; }
+  double weakest() const { return factor_.weakest(); }
+  // This may be further than was asked for, where the rest was cheap.
+  Preconditioner kind() const { return factor_.kind(); }
 
+  // Eliminates further, which helps only if no update has been followed.
+  void deepen(Preconditioner kind) { factor_.deepen(kind); }
   void resize(Vertex n);
   // Follows an update. Returns false if it cannot, and then the system must be built again.
   bool follow(Slot slot, const WeightedEdge& edge, double old_conductance);
@@ -61,29 +61,12 @@ class System {
   // Replaces z by M⁻¹z, and returns zᵀM⁻¹z.
   template <class Value>
   Value precondition(std::vector<Value>& z) const {
-    for (const Transfer& t : transfers_) z[t.to] += t.share * z[t.from];
-    Value energy{};
-    for (Vertex v = 0; v < size(); ++v) {
-      const Value scaled = inverse_pivots_[v] * z[v];
-      energy += scaled * z[v];
-      z[v] = scaled;
-    }
-    for (auto t = transfers_.rbegin(); t != transfers_.rend(); ++t) {
-      z[t->from] += t->share * z[t->to];
-    }
-    return energy;
+    return factor_.solve(z);
   }
 
  private:
-  // One entry of the factor: an eliminated node hands this share of its current to a neighbour.
-  struct Transfer {
-    Vertex from, to;
-    double share;
-  };
-
   Vertex merge_shorts(const Network& network);
-  void lay_out(std::span<const WeightedEdge> edges, Vertex nodes);
-  void factor(std::span<const WeightedEdge> edges, Vertex nodes, const SamplingPlan& plan);
+  std::vector<WeightedEdge> lay_out(const Network& network, Vertex nodes);
 
   std::vector<Vertex> vertex_to_node_;
   // Each edge once, in the row of one end; those that came later follow in a plain list.
@@ -92,9 +75,8 @@ class System {
   std::vector<double> conductances_;
   std::vector<WeightedEdge> late_edges_;
   std::vector<std::int32_t> slot_to_entry_;  // counting on through late_edges_; or kNone
-  std::vector<Transfer> transfers_;
-  std::vector<double> inverse_pivots_;
-  double strongest_ = 0, weakest_ = 0;
+  SampledFactor factor_;
+  double strongest_ = 0;
 };
 
 }  // namespace wyedelta::iterative

@@ -1,0 +1,92 @@
+"""The iterative solver, set-up included, against approximate Cholesky under SciPy's `cg`."""
+
+import numpy as np
+from scipy.sparse import coo_array, csr_array, diags_array
+from scipy.sparse.linalg import cg
+
+import wyedelta as wd
+from benchmarks.harness import report, timed
+from benchmarks.workloads import standard
+
+RUNS = 5
+
+
+def four_decades(edges):
+    return 10 ** np.random.default_rng(0).uniform(-2, 2, len(edges))
+
+
+def graph_of(edges, conductances):
+    rows = np.column_stack([edges, conductances])
+    return wd.Graph(rows, vertices=range(edges.max() + 1), weights_are="conductance")
+
+
+def laplacian(edges, conductances):
+    n = edges.max() + 1
+    one_way = coo_array((conductances, edges.T.astype(np.int32)), shape=(n, n))
+    adjacency = one_way + one_way.T
+    return csr_array(diags_array(adjacency.sum(axis=1)) - adjacency)
+
+
+def balanced_demand(n):
+    demand = np.random.default_rng(1).standard_normal(n)
+    return demand - demand.mean()
+
+
+def energy_error(matrix, found, exact):
+    off = found - exact
+    off -= off.mean()
+    return float(np.sqrt(off @ (matrix @ off) / (exact @ (matrix @ exact))))
+
+
+def peer_factor(matrix, split):
+    import approx_chol
+
+    return approx_chol.factorize(matrix, approx_chol.Config(split=split))
+
+
+def peer_steps(matrix, demand, split, exact, error):
+    """The fewest steps that bring the peer within `error`. It is told, so it pays for no test."""
+    errors = []
+
+    def watch(found):
+        errors.append(energy_error(matrix, found, exact))
+        if errors[-1] <= error:
+            raise StopIteration
+
+    try:
+        cg(matrix, demand, rtol=0, maxiter=200, M=peer_factor(matrix, split), callback=watch)
+    except StopIteration:
+        return len(errors)
+    return int(np.argmin(errors)) + 1
+
+
+def race(name, eps):
+    """Each side starts from its own form of the graph, and they take turns."""
+    edges = standard(name)
+    conductances = four_decades(edges)
+    graph, matrix = graph_of(edges, conductances), laplacian(edges, conductances)
+    demand = balanced_demand(graph.n)
+    exact = cg(matrix, demand, rtol=1e-12, maxiter=100, M=peer_factor(matrix, 2))[0]
+
+    def ours():
+        return wd.LaplacianSolver(graph, demand, "iterative", eps).solve()
+
+    def peer(split, count):
+        return lambda: cg(matrix, demand, rtol=0, maxiter=count, M=peer_factor(matrix, split))[0]
+
+    error = energy_error(matrix, ours(), exact)
+    sides = {"ours": ours}
+    for split in (1, 2):
+        count = peer_steps(matrix, demand, split, exact, error)
+        sides[f"approx-chol, split {split}, {count} steps"] = peer(split, count)
+    times = [[timed(side)[0] for side in sides.values()] for _ in range(RUNS)]
+    seconds = dict(zip(sides, np.median(times, axis=0), strict=True))
+    own, best = seconds.pop("ours"), min(seconds, key=seconds.get)
+    errors = f"{error:.1e} against {energy_error(matrix, sides[best](), exact):.1e}"
+    report(f"Set up and solve, {name}, eps {eps:g}", own, best, seconds[best], errors)
+
+
+def bench_first_solve():
+    for name in ("grid500", "Slashdot"):
+        for eps in (1e-4, 1e-8):
+            race(name, eps)
