@@ -28,7 +28,7 @@ class SampledFactor::Rounds {
         edges_(factor.core_),
         nodes_(factor.size()),
         cursors_(factor.size()),
-        random_{factor.columns_.entries()} {
+        random_{factor.entries()} {
     for (const WeightedEdge& edge : edges_) {
       ++nodes_[edge.u].degree;
       ++nodes_[edge.v].degree;

@@ -33,6 +33,7 @@ class SampledFactor {
   Preconditioner kind() const { return kind_; }
 
   Vertex size() const { return Vertex(inverse_pivots_.size()); }
+  std::size_t entries() const { return columns_.entries(); }
   double weakest() const { return weakest_; }  // the largest resistance in M, or more
 
   void add_node() { inverse_pivots_.push_back(0); }

@@ -17,13 +17,22 @@ constexpr int kMostSteps = 2000;
 // steps that it is allowed.
 constexpr double kPatience = 1.25;
 constexpr int kMemory = 6;
-// In plain steps: one with the sampled preconditioner, and the passes that a solve makes besides.
-constexpr double kSampledStep = 2.5;
+constexpr double kItemsPerEntry = 0.8;  // of the factor, in a step
+// The passes that a solve makes besides its steps.
 constexpr int kStepsAroundSolve = 2, kStepsAroundDemand = 2;
 constexpr std::size_t kLargestRound = 256;
 
 double range_of(const System& system, const RoutingForest& forest) {
   return system.strongest() * std::max(system.weakest(), forest.height());
+}
+
+// About the steps of this kind that take as long as a solve with everything eliminated.
+double par_steps(Preconditioner kind, double gap) {
+  return (kind == Preconditioner::kDiagonal ? 2 : 1) * (6 - 1.5 * std::log10(gap));
+}
+
+Preconditioner deeper(Preconditioner kind) {
+  return kind == Preconditioner::kDiagonal ? Preconditioner::kFringe : Preconditioner::kSampled;
 }
 
 // A step with the diagonal carries current one hop. Where most vertices are this far from their
@@ -121,20 +130,25 @@ std::vector<Vertex> Solver::components() {
 }
 
 void Solver::prepare() {
+  if (system_ && system_->kind() < kind_ && staleness_.changed) system_.reset();
   if (!system_ && staleness_.changed && staleness_.solves > 0) forest_.build(network_);
   forest_.settle(network_);
   forest_.sort();
-  if (system_) return;
-  if (is_deep(forest_, network_.n())) kind_ = std::max(kind_, Preconditioner::kFringe);
-  system_.emplace(network_, kind_);
+  if (!system_) {
+    if (is_deep(forest_, network_.n())) kind_ = std::max(kind_, Preconditioner::kFringe);
+    system_.emplace(network_, kind_);
+  } else if (system_->kind() < kind_) {
+    system_->deepen(kind_);
+  } else {
+    return;
+  }
   count_work(kBuildSteps);
   staleness_ = {};
 }
 
 const System* Solver::fresh_system() {
-  if (staleness_.changed || !system_ || system_->kind() != Preconditioner::kSampled) {
-    move_to(Preconditioner::kSampled);
-  }
+  if (staleness_.changed) system_.reset();
+  kind_ = Preconditioner::kSampled;
   prepare();
   return in_range() ? &*system_ : nullptr;
 }
@@ -148,42 +162,30 @@ bool Solver::in_range() const { return range_of(*system_, forest_) <= kWidestRan
 
 // The steps after which another preconditioner would have been faster.
 int Solver::step_limit(double gap) const {
-  const double sampled_steps = 6 - 1.5 * std::log10(gap);
-  if (system_->kind() == Preconditioner::kDiagonal) return int(3 * sampled_steps);
-  if (system_->kind() == Preconditioner::kFringe && !staleness_.changed)
-    return int(2 * sampled_steps);
-  return staleness_.changed ? int(2 * sampled_steps + 2 * staleness_.recent_steps + kBuildSteps)
-                            : kMostSteps;
-}
-
-// A system that has followed no update goes on from where it stopped.
-void Solver::move_to(Preconditioner kind) {
-  kind_ = kind;
-  if (staleness_.changed) system_.reset();
-  if (!system_) return prepare();
-  system_->deepen(kind);
-  count_work(kBuildSteps);
-  staleness_ = {};
+  const Preconditioner kind = system_->kind();
+  const double par = par_steps(kind, gap);
+  if (kind == Preconditioner::kDiagonal) return int(1.5 * par);
+  if (staleness_.changed) return int(2 * par + 2 * staleness_.recent_steps + kBuildSteps);
+  return kind == Preconditioner::kFringe ? int(2 * par) : kMostSteps;
 }
 
 // Moves to a better preconditioner, if there is one: a fresh one, or else a deeper one.
 bool Solver::escalate() {
   const Preconditioner kind = system_->kind();
-  if (kind == Preconditioner::kDiagonal) {
-    move_to(Preconditioner::kFringe);
-  } else if (staleness_.changed) {
-    move_to(kind_);
-  } else if (kind == Preconditioner::kFringe) {
-    move_to(Preconditioner::kSampled);
+  if (kind != Preconditioner::kDiagonal && staleness_.changed) {
+    system_.reset();
+  } else if (kind != Preconditioner::kSampled) {
+    kind_ = deeper(kind);
   } else {
     return false;
   }
+  prepare();
   return true;
 }
 
 void Solver::count_work(int steps) {
-  work += (steps + kStepsAroundSolve) * items() *
-          (kind_ == Preconditioner::kDiagonal ? 1 : kSampledStep);
+  const double entries = system_ ? double(system_->factor_entries()) : 0;
+  work += (steps + kStepsAroundSolve) * (items() + kItemsPerEntry * entries);
 }
 
 // A round grows with the solves that have shown the preconditioner to be good.
@@ -193,9 +195,13 @@ std::size_t Solver::round_size(std::size_t left, std::size_t done) const {
 }
 
 // The mean cost of a solve, its share of the build included, is least if the system is built again
-// just when solves have come to cost more than that mean.
-void Solver::record(int steps) {
-  if (steps == 0) return;
+// just when solves have come to cost more than that mean. A deeper one is bought once the
+// steps that it would have saved have cost as much.
+void Solver::record(int steps, double gap) {
+  if (steps == 0 || !system_) return;
+  const Preconditioner kind = system_->kind();
+  staleness_.excess_steps = std::max(staleness_.excess_steps + steps - par_steps(kind, gap), 0.0);
+  if (staleness_.excess_steps > kBuildSteps) kind_ = std::max(kind_, deeper(kind));
   staleness_.solves += 1;
   staleness_.steps += steps;
   staleness_.recent_steps += (steps - staleness_.recent_steps) / std::min(staleness_.solves, 8.0);
@@ -218,7 +224,7 @@ Bounds Solver::resistance(Vertex s, Vertex t, double gap) {
     const auto bounds = certified_.resistance(*system_, forest_, s, t, gap, step_limit(gap));
     count_work(certified_.steps);
     if (bounds) {
-      record(certified_.steps);
+      record(certified_.steps, gap);
       return *bounds;
     }
   } while (escalate());
@@ -245,7 +251,7 @@ void Solver::resistances(std::span<const Vertex> sources, std::span<const Vertex
     for (const int taken : steps) {
       if (taken > 0) count_work(taken);
     }
-    for (const int taken : steps) record(taken);
+    for (const int taken : steps) record(taken, gap);
     for (const auto& bounds : found) {
       results[done] = bounds ? *bounds : resistance(sources[done], targets[done], gap);
       ++done;
@@ -321,7 +327,7 @@ bool Solver::solve(std::span<const double> demand, double gap, std::span<double>
     const bool solved = attempt(certified_, components(), demand, gap, potentials);
     count_work(certified_.steps + kStepsAroundDemand);
     if (solved) {
-      record(certified_.steps);
+      record(certified_.steps, gap);
       return true;
     }
   } while (escalate());
@@ -354,7 +360,7 @@ bool Solver::solve_many(std::int64_t count, double gap, const Load& load, const 
     });
     for (std::size_t i = 0; i < steps.size(); ++i) {
       count_work(steps[i] + kStepsAroundDemand);
-      if (solved[i]) record(steps[i]);
+      if (solved[i]) record(steps[i], gap);
     }
     for (std::size_t i = 0; i < steps.size(); ++i, ++done) {
       if (solved[i]) continue;

@@ -91,19 +91,19 @@ class Solver {
   void prepare();
   bool in_range() const;
   int step_limit(double gap) const;
-  void move_to(Preconditioner kind);
   bool escalate();
-  void record(int steps);
+  void record(int steps, double gap);
 
   Network network_;
   RoutingForest forest_;
   std::optional<System> system_;
-  Preconditioner kind_ = Preconditioner::kDiagonal;
+  Preconditioner kind_ = Preconditioner::kDiagonal;  // the least that the next solve gets
   CertifiedSolve certified_;
   struct Staleness {
     bool changed = false;
     double solves = 0, steps = 0, recent_steps = 0;
-  } staleness_;  // since the system was built
+    double excess_steps = 0;  // beyond those that a deeper preconditioner would have been worth
+  } staleness_;               // since the system was built
 };
 
 }  // namespace wyedelta::iterative

@@ -25,6 +25,7 @@ class System {
   double weakest() const { return factor_.weakest(); }
   // This may be further than was asked for, where the rest was cheap.
   Preconditioner kind() const { return factor_.kind(); }
+  std::size_t factor_entries() const { return factor_.entries(); }
 
   // Eliminates further, which helps only if no update has been followed.
   void deepen(Preconditioner kind) { factor_.deepen(kind); }
