@@ -146,9 +146,22 @@ def bench_large_cuts():
 def bench_beyond_networkx():
     graph = network(30_000)
     for name, largest in LARGEST.items():
-        if largest < 30_000 and not name.startswith("edge_current"):
+        if largest < 30_000 and name != "edge_current_flow_betweenness_centrality":  # as vertices
             seconds, _ = cold(graph, call_of(name, graph), 1, backend="wyedelta")
             remark(f"{name}, {len(graph):,} vertices", duration(seconds))
+
+
+def bench_loop():
+    """Calls after the first find the factor, and pay for checking that no weight has changed."""
+    graph = network(30_000)
+    nodes = list(graph)
+    for weight in (None, "weight"):
+        ask = partial(nx.resistance_distance, graph, nodes[0], weight=weight, backend="wyedelta")
+        first, _ = cold(graph, partial(ask, nodes[1]), 1)
+        with warnings.catch_warnings(action="ignore"):  # NetworkX's, about its cache
+            later = np.median([clocked(ask, {"nodeB": node})[0] for node in nodes[:100]])
+        work = f"resistance_distance, {weight=}, {len(graph):,} vertices"
+        remark(work, f"{duration(first)}, then {duration(later)} a call")
 
 
 def bench_import():

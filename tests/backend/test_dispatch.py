@@ -13,7 +13,7 @@ import pytest
 
 from tests.backend.graphs import VERSION, agrees, outcome
 from tests.processes import run, script
-from wyedelta.backend import circuits
+from wyedelta.backend import circuits, interface
 from wyedelta.backend.info import describe
 
 FUNCTIONS = list(describe()["functions"])
@@ -96,6 +96,18 @@ def test_the_smallest_graphs(name, n):
     arguments = (0, 1) if flow else (3,) if name == "spanner" else ()
     for graph in (nx.path_graph(n), nx.empty_graph(n)):
         assert agrees(name, graph, *arguments) or n < 2
+
+
+@recent
+def test_what_networkx_may_do_faster_is_left_to_it():
+    def should_run(graph, **options):
+        return interface.should_run("fiedler_vector", (), {"G": graph, **options}) is True
+
+    expander = nx.random_regular_graph(4, 3000, seed=1)
+    assert should_run(expander)
+    assert not should_run(expander, method="lanczos")
+    assert should_run(nx.grid_2d_graph(60, 60), method="lanczos")
+    assert not should_run(nx.path_graph(5))
 
 
 @pytest.mark.parametrize("weight", ["2", None, Decimal(2), 2j, float("nan"), 1e200, [1]])

@@ -219,7 +219,12 @@ FarthestCut farthest_cut(Vertex n, std::span<const WeightedEdge> edges, bool dir
 std::vector<WeightedEdge> gusfield_tree(Vertex n, std::span<const WeightedEdge> edges) {
   ResidualNetwork network(n, edges, false);
   DisjointSets components(n);
-  for (const WeightedEdge& edge : edges) components.unite(edge.u, edge.v);
+  std::vector<double> degrees(n);
+  for (const auto& [u, v, capacity] : edges) {
+    components.unite(u, v);
+    degrees[u] += capacity;
+    degrees[v] += capacity;
+  }
 
   std::vector<Vertex> parents(n, 0), cut_from(n, kNone);
   std::vector<double> weights(n), cut_capacities(n);
@@ -233,7 +238,9 @@ std::vector<WeightedEdge> gusfield_tree(Vertex n, std::span<const WeightedEdge> 
     least = network.saturate(s, is_sink);  // an upper bound, which says which sinks are safe
     if (!std::ranges::all_of(network.sinks(), is_sink)) least = network.saturate(s, is_sink);
 
-    std::vector<Vertex> side = network.stranded_nearby(is_sink);
+    // If the cut is that round t, the search from there ends at once.
+    std::vector<Vertex> side =
+        least < degrees[t] ? network.stranded_nearby(is_sink) : network.stranded(is_sink);
     if (components.count() > 1) {
       const Vertex home = components.find(t);
       for (Vertex v = 0; v < n; ++v) {

@@ -13,7 +13,6 @@ from wyedelta.backend.info import MODULE_TO_FUNCTIONS
 from wyedelta.errors import NumericalError, WeightError
 
 _FUNCTION_TO_MODULE = {name: home for home, names in MODULE_TO_FUNCTIONS.items() for name in names}
-_FEWEST_VERTICES = 20  # Below, NetworkX can finish before a graph is converted.
 
 
 def can_run(name: str, args: Sequence[Any], kwargs: Mapping[str, Any]) -> bool | str:
@@ -28,8 +27,9 @@ def can_run(name: str, args: Sequence[Any], kwargs: Mapping[str, Any]) -> bool |
 
 def should_run(name: str, args: Sequence[Any], kwargs: Mapping[str, Any]) -> bool | str:
     """True, or why NetworkX is the better choice. `backend="wyedelta"` does not ask."""
-    graph = args[0] if args else kwargs.get("G", kwargs.get("flowG", ()))
-    return len(graph) >= _FEWEST_VERTICES or "the graph is too small to repay conversion"
+    from wyedelta.backend.options import drawback
+
+    return drawback(_function(name), args, kwargs) or True
 
 
 def convert_from_nx(graph: Any, *args: Any, **kwargs: Any) -> Any:

@@ -1,14 +1,18 @@
-"""The options under which NetworkX does something that we do not."""
+"""The options under which NetworkX does something that we do not, or does it faster."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from inspect import signature
+from itertools import accumulate, islice
 from typing import Any
 
 import networkx as nx
 import numpy as np
+
+_FEWEST_VERTICES = 20
+_HOPS, _MOST_WITHIN_HOPS = 10, 2500  # A cubic mesh has 1,561, and a random cubic graph 3,070.
 
 _signature = cache(signature)
 _FLOW_FUNCTIONS = (
@@ -45,4 +49,19 @@ def objection(
         return "the solver is unknown"
     if np.dtype(given.get("dtype", float)).kind != "f":
         return "dtype is not a floating-point type"
+    return None
+
+
+def drawback(
+    function: Callable[..., Any], args: Sequence[Any], kwargs: Mapping[str, Any]
+) -> str | None:
+    """Why NetworkX may be faster at a call that we can take, if it may."""
+    given = _signature(function).bind(*args, **kwargs).arguments
+    graph = next(iter(given.values()))
+    if len(graph) < _FEWEST_VERTICES:
+        return "the graph is too small to repay conversion"
+    if given.get("method") in ("lanczos", "lobpcg"):
+        layers = islice(nx.bfs_layers(graph, [next(iter(graph))]), _HOPS + 1)
+        if any(size > _MOST_WITHIN_HOPS for size in accumulate(map(len, layers))):
+            return "the graph looks like an expander, on which this method needs few steps"
     return None
