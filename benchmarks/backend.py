@@ -1,8 +1,10 @@
 """The NetworkX backend against NetworkX's own code. Each call converts the graph anew."""
 
+import os
 import random
 import subprocess
 import sys
+import tempfile
 import time
 import warnings
 from functools import partial
@@ -22,17 +24,17 @@ LARGEST = {
     "current_flow_closeness_centrality": 2000,
     "current_flow_betweenness_centrality": 1200,
     "edge_current_flow_betweenness_centrality": 1200,
-    "approximate_current_flow_betweenness_centrality": 30_000,
     "current_flow_betweenness_centrality_subset": 2000,
     "edge_current_flow_betweenness_centrality_subset": 2000,
+    "approximate_current_flow_betweenness_centrality": 30_000,
     "algebraic_connectivity": 30_000,
     "fiedler_vector": 30_000,
     "harmonic_function": 30_000,
     "maximum_flow_value": 30_000,
     "minimum_cut": 30_000,
     "gomory_hu_tree": 500,
-    "stoer_wagner": 700,
-    "edge_connectivity": 800,
+    "stoer_wagner": 1500,
+    "edge_connectivity": 2000,
     "spanner": 30_000,
 }
 
@@ -131,12 +133,13 @@ def bench_small():
         race(name, network(30), "30 vertices", 41, 41)
 
 
-def bench_large_electrical():
-    race_large(list(LARGEST)[:10])
+def bench_large_dense():
+    """The functions for which NetworkX takes quadratic memory or time."""
+    race_large(list(LARGEST)[:9])
 
 
-def bench_large_spectra():
-    race_large(list(LARGEST)[10:13])
+def bench_large_sparse():
+    race_large(list(LARGEST)[9:13])
 
 
 def bench_large_cuts():
@@ -175,6 +178,9 @@ def bench_import():
         "m.EntryPoint.load, start = timed, time.perf_counter()\n"
         "import networkx; print(sum(spent), time.perf_counter() - start)"
     )
-    runs = [subprocess.check_output([sys.executable, "-c", code]).split() for _ in range(9)]
+    with tempfile.TemporaryDirectory() as compiled:  # An installed package has its bytecode.
+        settings = os.environ | {"PYTHONPYCACHEPREFIX": compiled, "PYTHONDONTWRITEBYTECODE": ""}
+        command = [sys.executable, "-c", code]
+        runs = [subprocess.check_output(command, env=settings).split() for _ in range(9)]
     ours, whole = np.median(np.array(runs).astype(float), axis=0)
     remark("import networkx", f"{duration(whole)}, of which wyedelta {duration(ours)}")

@@ -137,6 +137,7 @@ def test_no_answer_comes_from_an_earlier_graph():
         lambda: graph[0][1].update(weight=40),
         lambda: graph.add_edge(1, 12, weight=2),
         lambda: graph[1][12].update(weight=7),
+        lambda: graph.remove_edge(1, 12) or graph.add_edge(1, 12, weight=3),
         lambda: graph.remove_edge(0, 1),
         lambda: graph[0][2].clear(),
         lambda: graph.remove_node(3),

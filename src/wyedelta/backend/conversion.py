@@ -23,6 +23,7 @@ from wyedelta.graph.arrays import Edges
 
 Kept = TypeVar("Kept")
 
+_MISSING = object()
 _SMALL = 100  # vertices; up to here, setting a structure up takes longer than its work
 
 
@@ -37,14 +38,11 @@ class Converted:
 
     def current(self) -> Network:
         """The graph as it is now."""
-        old = self._network
-        if old is not None and not hasattr(self.source, "_graph"):
-            return old
-        new = Network(self.source)
-        if old is not None and new.has_edges_of(old):
-            new.attributes = old.attributes
-        self._network = new
-        return new
+        if self._network is None:
+            self._network = Network(self.source)
+        elif self._network.is_view and not self._network.equals(new := Network(self.source)):
+            self._network = new
+        return self._network
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A pickle or deep copy of the graph gets None, which is a miss, and needs nothing of ours.
@@ -62,7 +60,7 @@ class Network:
         self.directed, self.multigraph = source.is_directed(), source.is_multigraph()
         self.node_to_index = dict(zip(self.nodes, range(self.n), strict=True))
         self.small = self.n <= _SMALL
-        self.attributes: dict[Hashable, Attribute] = {}
+        self._attributes: dict[Hashable, Attribute] = {}
 
         self._neighbourhoods = list(adjacency.values())
         neighbours = map(self.node_to_index.__getitem__, chain.from_iterable(self._neighbourhoods))
@@ -73,11 +71,18 @@ class Network:
         if self.multigraph:
             counts = list(map(len, self._entries()))
             self.tails, self.heads = self.tails.repeat(counts), self.heads.repeat(counts)
+        self.is_view = hasattr(source, "_graph")
+        if self.is_view:  # whose neighbourhoods will show later changes
+            self._records = self._read_records()
 
-    def has_edges_of(self, other: Network) -> bool:
-        """Whether the two are the same but for labels and attributes."""
+    def equals(self, other: Network) -> bool:
+        """Whether the two hold the very same vertices and edges, in the same order."""
         ends = (self.tails, other.tails), (self.heads, other.heads)
-        return self.n == other.n and all(np.array_equal(*pair) for pair in ends)
+        return (
+            all(np.array_equal(*pair) for pair in ends)
+            and _identical(self.nodes, other.nodes)
+            and _identical(self._records, other._records)
+        )
 
     def neighbours(self) -> Iterable[Any]:
         """The head of each edge of a simple graph, as the very object that NetworkX holds there."""
@@ -95,20 +100,21 @@ class Network:
         """An edge attribute with its present values. For the name None all are `default`."""
         if callable(name):
             raise NotImplementedError("Weights must be attributes, not functions.")
-        known = self.attributes.get((name, default))
-        if name is None:
-            values = known.values if known else [default] * len(self.tails)
-        else:
-            values = [record.get(name, default) for record in self._records]
-        if not known or not (values is known.values or all(map(is_, values, known.values))):
-            known = self.attributes[name, default] = Attribute(values)
+        known = self._attributes.get((name, default))
+        if known is None or (name is not None and not self._still_has(known, name, default)):
+            if name is None:
+                known = Attribute([default] * len(self.tails))
+            else:
+                known = Attribute([record.get(name, default) for record in self._records])
+            self._attributes[name, default] = known
         return known
 
     def complete_attribute(self, name: Hashable) -> Attribute:
         """An attribute that every edge must have."""
-        if not all(name in record for record in self._records):
+        attribute = self.attribute(name, _MISSING)
+        if object in attribute.types:
             raise KeyError(name)
-        return self.attribute(name)
+        return attribute
 
     def graph(self, edges: Edges, meaning: Meaning, *, signed: bool = False) -> Graph:
         """A graph of ours on the vertices' indices."""
@@ -134,6 +140,17 @@ class Network:
         """An array over vertices as a dictionary."""
         return dict(zip(self.nodes, values.tolist(), strict=True))
 
+    def _still_has(self, attribute: Attribute, name: Hashable, default: Any) -> bool:
+        order, records = self._by_address
+        earlier = attribute.keep("by address", lambda: [attribute.values[i] for i in order])
+        return _identical([record.get(name, default) for record in records], earlier)
+
+    @cached_property
+    def _by_address(self) -> tuple[list[int], list[Any]]:
+        """The edges and their records as they lie in memory, which reads several times faster."""
+        order = np.fromiter(map(id, self._records), np.uint64).argsort().tolist()
+        return order, [self._records[i] for i in order]
+
     @cached_property
     def _connected(self) -> bool:
         return _native.component_count(self.n, self.tails, self.heads) == 1
@@ -141,6 +158,9 @@ class Network:
     @cached_property
     def _records(self) -> list[Any]:
         """Each edge's own dictionary of attributes, in which a change in place shows."""
+        return self._read_records()
+
+    def _read_records(self) -> list[Any]:
         if self.multigraph:
             return [record for keyed in self._entries() for record in keyed.values()]
         return list(self._entries())
@@ -178,3 +198,7 @@ class Attribute:
             return np.array(self.values, np.float64)
         except OverflowError:
             raise NotImplementedError("A weight is too large for a float.") from None
+
+
+def _identical(some: list[Any], others: list[Any]) -> bool:
+    return len(some) == len(others) and all(map(is_, some, others))

@@ -12,7 +12,6 @@ import networkx as nx
 import numpy as np
 
 _FEWEST_VERTICES = 20
-_HOPS, _MOST_WITHIN_HOPS = 10, 2500  # A cubic mesh has 1,561, and a random cubic graph 3,070.
 
 _signature = cache(signature)
 _FLOW_FUNCTIONS = (
@@ -60,8 +59,13 @@ def drawback(
     graph = next(iter(given.values()))
     if len(graph) < _FEWEST_VERTICES:
         return "the graph is too small to repay conversion"
-    if given.get("method") in ("lanczos", "lobpcg"):
-        layers = islice(nx.bfs_layers(graph, [next(iter(graph))]), _HOPS + 1)
-        if any(size > _MOST_WITHIN_HOPS for size in accumulate(map(len, layers))):
-            return "the graph looks like an expander, on which this method needs few steps"
+    if given.get("method") in ("lanczos", "lobpcg") and _may_be_expander(graph):
+        return "the graph may be an expander, on which this method needs few steps"
     return None
+
+
+def _may_be_expander(graph: Any) -> bool:
+    """Ten hops reach 1,561 vertices of a cubic mesh, and 3,070 of a random graph of degree 3."""
+    layers = islice(nx.bfs_layers(graph, [next(iter(graph))]), 11)
+    many = min(2500, 0.9 * len(graph))
+    return len(graph) > 64 and any(size > many for size in accumulate(map(len, layers)))
