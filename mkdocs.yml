@@ -55,6 +55,7 @@ nav:
       - Sparsifiers: guides/sparsifiers.md
       - Reducing networks: guides/reducing-networks.md
       - Offline replay: guides/offline-replay.md
+      - Measures: guides/measures.md
       - NetworkX backend: guides/networkx.md
       - Pictures: guides/pictures.md
       - Threads and copies: guides/threads-and-copies.md

@@ -147,9 +147,10 @@ def bench_large_cuts():
 
 
 def bench_beyond_networkx():
+    """Our times alone. Exact betweenness is left out: it solves once for each edge."""
     graph = network(30_000)
     for name, largest in LARGEST.items():
-        if largest < 30_000 and name != "edge_current_flow_betweenness_centrality":  # as vertices
+        if largest < 30_000 and not name.endswith("betweenness_centrality"):
             seconds, _ = cold(graph, call_of(name, graph), 1, backend="wyedelta")
             remark(f"{name}, {len(graph):,} vertices", duration(seconds))
 

@@ -32,6 +32,8 @@ def objection(
         given = _signature(function).bind(*args, **kwargs).arguments
     except TypeError as error:  # such as an option of a later NetworkX
         return str(error)
+    if not isinstance(next(iter(given.values())), nx.Graph):
+        return "the graph is not one of NetworkX's"
     flow_function = given.get("flow_func")
     if flow_function not in _FLOW_FUNCTIONS:
         return "flow_func is not one of NetworkX's own"
