@@ -76,16 +76,20 @@ void bind_exact(nb::module_& m) {
 }
 
 void bind_tree(nb::module_& m) {
+  nb::enum_<Clustering>(m, "Clustering")
+      .value("linkage", Clustering::kLinkage)
+      .value("bisection", Clustering::kBisection);
+
   nb::class_<FlowTree>(m, "FlowTree")
       .def(
           "__init__",
           [](FlowTree* self, std::shared_ptr<FlowTree> below, InArray<Vertex> tails,
-             InArray<Vertex> heads, InArray<double> weights) {
+             InArray<Vertex> heads, InArray<double> weights, Clustering clustering) {
             const std::vector<WeightedEdge> links = as_links(tails, heads, weights);
             const nb::gil_scoped_release release;
-            below ? new (self) FlowTree(below, links) : new (self) FlowTree(links);
+            below ? new (self) FlowTree(below, links) : new (self) FlowTree(links, clustering);
           },
-          "below"_a.none(), "tails"_a, "heads"_a, "weights"_a)
+          "below"_a.none(), "tails"_a, "heads"_a, "weights"_a, "clustering"_a)
       .def("widen",
            [](FlowTree& self, Vertex u, Vertex v, double weight) { self.widen({u, v, weight}); })
       .def("flow", &FlowTree::flow)

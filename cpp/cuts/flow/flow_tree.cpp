@@ -33,13 +33,13 @@ void FlowTree::Total::add(double term) {
   high = sum;
 }
 
-FlowTree::FlowTree(std::span<const WeightedEdge> links) {
+FlowTree::FlowTree(std::span<const WeightedEdge> links, Clustering clustering) {
   Vertex n = 0;
   for (const WeightedEdge& link : links) n = std::max({n, link.u + 1, link.v + 1});
   std::vector<Node> leaves(n);
   std::iota(leaves.begin(), leaves.end(), 0);
   vertices_.resize(n);
-  hang(build_hierarchy(n, links), leaves);
+  hang(build_hierarchy(n, links, clustering), leaves);
 }
 
 FlowTree::FlowTree(std::shared_ptr<const FlowTree> below, std::span<const WeightedEdge> links)
@@ -59,7 +59,7 @@ FlowTree::FlowTree(std::shared_ptr<const FlowTree> below, std::span<const Weight
     parent.children.add(-old.capacity);
     --parent.child_count;
   }
-  hang(build_hierarchy(Vertex(nodes.size()), piece), nodes);
+  hang(build_hierarchy(Vertex(nodes.size()), piece, Clustering::kLinkage), nodes);
 }
 
 void FlowTree::hang(const Hierarchy& hierarchy, std::span<const Node> leaves) {

@@ -19,9 +19,9 @@ inline constexpr Node kFirstCluster = 1U << 31, kRoot = ~0U;
 class FlowTree {
  public:
   // The tree of a graph.
-  explicit FlowTree(std::span<const WeightedEdge> links);
+  FlowTree(std::span<const WeightedEdge> links, Clustering clustering);
   // The tree of the graph of `below` plus `links`: the root paths of their ends are taken out,
-  // decomposed together with the links, and put back. `below` must not change afterwards.
+  // linked up together with the links, and put back. `below` must not change afterwards.
   FlowTree(std::shared_ptr<const FlowTree> below, std::span<const WeightedEdge> links);
 
   // Takes in one more edge without changing shape: it widens the tree path between its ends.

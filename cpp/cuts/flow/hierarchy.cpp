@@ -1,68 +1,98 @@
-// Clusters grow by average linkage: the pair with the most capacity per pair of vertices merges
-// first. So sparse cuts, which are what a flow tree must keep, are the last to be closed.
+// Linkage finds tight clusters, but their borders grow ragged as they merge. With bisection the
+// large clusters come from the top, by minimum cuts. Linkage guides those, and fills in the small
+// ones.
 #include "cuts/flow/hierarchy.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
-#include "graph/adjacency.hpp"
+#include "cuts/flow/bisection.hpp"
+#include "cuts/flow/linkage.hpp"
 #include "support/disjoint_sets.hpp"
 #include "support/tasks.hpp"
 
 namespace wyedelta::flow {
 namespace {
 
-// A round looks at the densest quarter of the links, and at any that come close to those.
-constexpr double kShare = 0.25, kSlack = 0.6;
 constexpr double kNodesPerDoubling = 3;
+// A piece is bisected if it has more than so many vertices, and more than this share of all.
+constexpr Vertex kSmallPiece = 64, kPieces = 128;
 
-struct Dendrogram {
-  std::vector<Vertex> parents, sizes;
-
-  Vertex join(Vertex a, Vertex b) {
-    const Vertex node = parents[a] = parents[b] = Vertex(parents.size());
-    parents.push_back(kNone);
-    sizes.push_back(sizes[a] + sizes[b]);
-    return node;
-  }
+struct Piece {
+  std::vector<Vertex> vertices;
+  std::vector<WeightedEdge> links;  // between positions
 };
 
-// Merges dense pairs, and renumbers `links` and `cluster_to_node` by the clusters that remain.
-void merge_round(Dendrogram& tree, std::vector<WeightedEdge>& links,
-                 std::vector<Vertex>& cluster_to_node) {
-  const auto size = [&](Vertex cluster) { return double(tree.sizes[cluster_to_node[cluster]]); };
-  std::vector<std::pair<double, std::size_t>> order(links.size());  // densest first
-  for (std::size_t i = 0; i < links.size(); ++i) {
-    order[i] = {-links[i].weight / (size(links[i].u) * size(links[i].v)), i};
-  }
-  const auto last = order.begin() + std::ptrdiff_t(kShare * double(order.size()));
-  std::ranges::nth_element(order, last);
-  const double threshold = -last->first * kSlack;
-  std::erase_if(order, [&](const auto& item) { return -item.first < threshold; });
-  std::ranges::sort(order);
+class Splitter {
+ public:
+  Splitter(Dendrogram& tree, std::vector<Vertex> ranks)
+      : tree_(tree), ranks_(std::move(ranks)), n_(Vertex(tree.parents.size())) {}
 
-  DisjointSets merged(Vertex(cluster_to_node.size()));
-  for (const auto& [density, i] : order) {
-    const Vertex a = merged.find(links[i].u), b = merged.find(links[i].v);
-    if (a == b || links[i].weight / (size(a) * size(b)) < threshold) continue;
-    const Vertex node = tree.join(cluster_to_node[a], cluster_to_node[b]);
-    cluster_to_node[merged.unite(a, b)] = node;
-  }
+  // Makes a cluster of each component of either side, and joins those.
+  void divide(Piece piece, const std::vector<bool>& inside);
 
-  std::vector<Vertex> renumbered(cluster_to_node.size(), kNone), nodes;
-  for (WeightedEdge& link : links) {
-    for (Vertex* end : {&link.u, &link.v}) {
-      const Vertex leader = merged.find(*end);
-      if (renumbered[leader] == kNone) {
-        renumbered[leader] = Vertex(nodes.size());
-        nodes.push_back(cluster_to_node[leader]);
-      }
-      *end = renumbered[leader];
+ private:
+  void split(Piece piece);
+
+  Dendrogram& tree_;
+  std::vector<Vertex> ranks_;
+  Vertex n_, done_ = 0;
+};
+
+void Splitter::divide(Piece piece, const std::vector<bool>& inside) {
+  DisjointSets components(Vertex(piece.vertices.size()));
+  for (const WeightedEdge& link : piece.links) {
+    if (inside[link.u] == inside[link.v]) components.unite(link.u, link.v);
+  }
+  const std::vector<Vertex> part_of = components.numbering();
+  std::vector<Piece> parts(components.count());
+  std::vector<Vertex> positions;
+  for (std::size_t i = 0; i < piece.vertices.size(); ++i) {
+    positions.push_back(Vertex(parts[part_of[i]].vertices.size()));
+    parts[part_of[i]].vertices.push_back(piece.vertices[i]);
+  }
+  std::vector<WeightedEdge> across;
+  for (const auto& [u, v, capacity] : piece.links) {
+    if (part_of[u] == part_of[v]) {
+      parts[part_of[u]].links.push_back({positions[u], positions[v], capacity});
+    } else {
+      across.push_back({part_of[u], part_of[v], capacity});
     }
   }
-  cluster_to_node = std::move(nodes);
-  links = merge_parallel(Vertex(cluster_to_node.size()), links);
+  piece = {};
+  std::vector<Vertex> roots;
+  for (Piece& part : parts) {
+    const Vertex member = part.vertices.front();
+    split(std::move(part));
+    roots.push_back(tree_.root_of(member));
+  }
+  tree_.link_up(std::move(roots), merge_parallel(components.count(), across));
+}
+
+void Splitter::split(Piece piece) {
+  const Vertex size = Vertex(piece.vertices.size());
+  if (size <= std::max(kSmallPiece, n_ / kPieces)) {
+    done_ += size;
+    return tree_.link_up(std::move(piece.vertices), std::move(piece.links));
+  }
+  checkpoint("Building the flow tree", double(done_) / n_);
+  std::vector<Vertex> ranks;
+  for (const Vertex v : piece.vertices) ranks.push_back(ranks_[v]);
+  const std::vector<bool> inside = bisect(piece.links, ranks);
+  divide(std::move(piece), inside);
+}
+
+Dendrogram cluster(Vertex n, const std::vector<WeightedEdge>& links, Clustering clustering) {
+  checkpoint("Building the flow tree", 0);
+  std::vector<Vertex> vertices(n);
+  std::iota(vertices.begin(), vertices.end(), 0);
+  Dendrogram linked(n);
+  linked.link_up(vertices, links);
+  if (clustering == Clustering::kLinkage || n <= kSmallPiece) return linked;
+  Dendrogram tree(n);
+  Splitter(tree, linked.layout()).divide({std::move(vertices), links}, std::vector<bool>(n));
+  return tree;
 }
 
 // Of nested clusters of nearly the same size only the largest stays, which bounds the depth.
@@ -85,37 +115,9 @@ std::vector<Vertex> flatten(const Dendrogram& tree, Vertex n) {
 
 }  // namespace
 
-std::vector<WeightedEdge> merge_parallel(Vertex n, std::span<const WeightedEdge> links) {
-  std::vector<WeightedEdge> merged = Adjacency<WeightedEdge>::grouped(n, [&](auto add) {
-                                       for (const WeightedEdge& link : links) {
-                                         const auto [u, v] = std::minmax(link.u, link.v);
-                                         if (u != v && link.weight > 0) add(u, {u, v, link.weight});
-                                       }
-                                     }).targets;
-  std::vector<std::size_t> latest(n);  // the last link that was kept with this second end
-  std::size_t kept = 0;
-  for (const WeightedEdge link : merged) {
-    WeightedEdge& earlier = merged[latest[link.v]];
-    if (kept > 0 && earlier.u == link.u && earlier.v == link.v) {
-      earlier.weight += link.weight;
-    } else {
-      merged[latest[link.v] = kept++] = link;
-    }
-  }
-  merged.resize(kept);
-  return merged;
-}
-
-Hierarchy build_hierarchy(Vertex n, std::span<const WeightedEdge> links) {
+Hierarchy build_hierarchy(Vertex n, std::span<const WeightedEdge> links, Clustering clustering) {
   const std::vector<WeightedEdge> simple = merge_parallel(n, links);
-  Dendrogram tree{std::vector<Vertex>(n, kNone), std::vector<Vertex>(n, 1)};
-  std::vector<Vertex> cluster_to_node(n);
-  std::iota(cluster_to_node.begin(), cluster_to_node.end(), 0);
-  for (std::vector<WeightedEdge> left = simple; !left.empty();) {
-    checkpoint("Building the flow tree", 1 - double(left.size()) / double(simple.size()));
-    merge_round(tree, left, cluster_to_node);
-  }
-  Hierarchy result{flatten(tree, n), {}};
+  Hierarchy result{flatten(cluster(n, simple, clustering), n), {}};
   // An edge crosses the clusters on the tree path between its ends. Sums alone lose no digits.
   result.capacities.resize(result.parents.size());
   for (auto [u, v, capacity] : simple) {

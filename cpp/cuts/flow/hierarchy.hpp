@@ -15,9 +15,9 @@ struct Hierarchy {
   std::vector<double> capacities;
 };
 
-Hierarchy build_hierarchy(Vertex n, std::span<const WeightedEdge> links);
+// Bisection keeps sparse cuts better, and takes ten times as long or more.
+enum class Clustering { kLinkage, kBisection };
 
-// One link for each pair that has capacity, in order of its lower end. Loops are dropped.
-std::vector<WeightedEdge> merge_parallel(Vertex n, std::span<const WeightedEdge> links);
+Hierarchy build_hierarchy(Vertex n, std::span<const WeightedEdge> links, Clustering clustering);
 
 }  // namespace wyedelta::flow

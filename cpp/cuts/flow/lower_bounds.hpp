@@ -5,7 +5,10 @@
 // ends. A parent has the higher random rank, which keeps paths short.
 #pragma once
 
-#include "cuts/flow/hierarchy.hpp"
+#include <span>
+#include <vector>
+
+#include "graph/edges.hpp"
 
 namespace wyedelta::flow {
 

@@ -56,9 +56,13 @@ class FlowOracle(PairStructure[_native.MaxFlowEngine | TreeEngine]):
     Method "tree" takes undirected graphs, insertions and raised capacities. It keeps a tree of
     clusters in the manner of Räcke (chapter 6 of Goranci's thesis), and answers in O(log n) time
     per level. Its flows and cuts are **never too low**, and its congestion is never too high. The
-    clusters come from average linkage, so the thesis's polylogarithmic limit on the error is lost:
-    `bounds` gives a certain range. With `levels` = L (1 unless given), an insertion takes about
+    clusters are heuristic, so the thesis's polylogarithmic limit on the error is lost: `bounds`
+    gives a certain range. With `levels` = L (1 unless given), an insertion takes about
     m^(1/(L+1)) time, amortized, and each further level loosens the estimates. Nothing is random.
+
+    `clustering` says how either method builds that tree. "linkage" merges by average linkage.
+    "bisection" finds the large clusters by minimum cuts. That keeps sparse cuts better, and makes
+    each build ten times as slow or more, and with it the insertions of method "tree".
 
     >>> f = FlowOracle(Graph([("s", "a", 3), ("a", "t", 2), ("s", "t", 1.5)]))
     >>> f.query("s", "t"), f.cut("s", "t")[1]
@@ -75,12 +79,14 @@ class FlowOracle(PairStructure[_native.MaxFlowEngine | TreeEngine]):
         method: str = "exact",
         *,
         levels: int | None = None,
+        clustering: str = "linkage",
         progress: Progress | None = None,
     ) -> None:
         check_graph(g, "FlowOracle")
         if check_choice("method", method, ("auto", "exact", "tree")) == "auto":
             method = "exact"
         meaning = required_meaning(g, "capacity", "FlowOracle")
+        self._clustering = check_choice("clustering", clustering, ("linkage", "bisection"))
         self._static_tree: TreeSparsifier | None = None  # of the exact method, until an update
         if method == "exact":
             if levels is not None:
@@ -91,7 +97,7 @@ class FlowOracle(PairStructure[_native.MaxFlowEngine | TreeEngine]):
         origin = _stored_origin(self._stored_state, g) if self._stored else None
         self._start(
             g,
-            lambda store: TreeEngine(store, depth, origin),
+            lambda store: TreeEngine(store, depth, clustering, origin),
             method=method,
             meaning=meaning,
             rules=_TREE_RULES,
@@ -135,8 +141,9 @@ class FlowOracle(PairStructure[_native.MaxFlowEngine | TreeEngine]):
         the least weight on their path. Components are joined at capacity 0.
 
         It takes at most two flows for each vertex, and on real graphs nearly all stay local. Method
-        "exact" keeps the tree until a capacity falls. `query` then runs a flow only if insertions
-        or raised capacities have crossed each lightest cut on the path.
+        "exact" keeps the tree until a capacity falls. Insertions and raised capacities spoil only
+        the tree edges whose cuts they cross. `query` repairs those that hide its answer, and this
+        call the rest.
 
         >>> f = FlowOracle(Graph([("a", "b", 3), ("b", "c", 1), ("c", "a", 1), ("c", "d", 5)]))
         >>> sorted(capacity for _, _, capacity in f.cut_tree().edges())
@@ -226,7 +233,7 @@ class FlowOracle(PairStructure[_native.MaxFlowEngine | TreeEngine]):
         if self._static_tree is None:
             tails, heads, weights, _ = self._engine.edge_columns()
             edges = Edges(self._positions(tails), self._positions(heads), weights)
-            self._static_tree = TreeSparsifier(None, edges)
+            self._static_tree = TreeSparsifier(None, edges, self._clustering)
         return self._static_tree
 
     def _require_undirected(self, call: str) -> None:
@@ -258,9 +265,8 @@ class FlowOracle(PairStructure[_native.MaxFlowEngine | TreeEngine]):
     _cut_short = _changed
 
     def _options(self) -> dict[str, Any]:
-        if isinstance(self._engine, TreeEngine):
-            return {"method": "tree", "levels": self._engine.levels}
-        return {"method": "exact"}
+        levels = {"levels": self._engine.levels} if isinstance(self._engine, TreeEngine) else {}
+        return {"method": self.method, "clustering": self._clustering, **levels}
 
     def _state(self) -> State:
         if not (growing := self._growing()):

@@ -7,6 +7,7 @@ can route whatever the graph can.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -22,8 +23,10 @@ _ROUNDING = 1e-11  # the relative room that bounds leave for the rounding of sum
 class TreeSparsifier(_native.FlowTree):
     """A tree for the graph of `below` plus `edges`. Its clusters are negative numbers."""
 
-    def __init__(self, below: TreeSparsifier | None, edges: Edges) -> None:
-        super().__init__(below, *edges)
+    def __init__(
+        self, below: TreeSparsifier | None, edges: Edges, clustering: str = "linkage"
+    ) -> None:
+        super().__init__(below, *edges, _native.Clustering[clustering])
 
     def extract(self, terminals: Indices, /) -> Edges:
         """The root paths of the terminals."""
@@ -40,9 +43,10 @@ class Origin(NamedTuple):
 class GrowingTree:
     """A flow tree and lower bounds on flows, for a graph that gains capacity."""
 
-    def __init__(self, origin: Origin, levels: int) -> None:
+    def __init__(self, origin: Origin, levels: int, clustering: str) -> None:
+        self._build = partial(TreeSparsifier, clustering=clustering)
         self._scheme = Incremental(
-            TreeSparsifier, origin.edges, levels=levels, prefixes=origin.prefixes
+            self._build, origin.edges, levels=levels, prefixes=origin.prefixes
         )
         weights = origin.edges.weights
         self._total = float(weights.sum())
@@ -53,7 +57,7 @@ class GrowingTree:
 
     def _follow_rebuild(self) -> None:
         self._base, pending = self._scheme.sparsifier, self._scheme.pending
-        self.tree = TreeSparsifier(self._base, pending.take(slice(0)))
+        self.tree = self._build(self._base, pending.take(slice(0)))
         for u, v, capacity in zip(*(column.tolist() for column in pending), strict=True):
             self.tree.widen(u, v, capacity)
 
@@ -88,14 +92,16 @@ class GrowingTree:
 class TreeEngine(_native.PythonEngine):
     """Passes updates to a `GrowingTree`. A raised capacity is an edge of the difference."""
 
-    def __init__(self, store: _native.EdgeStore, levels: int, origin: Origin | None) -> None:
+    def __init__(
+        self, store: _native.EdgeStore, levels: int, clustering: str, origin: Origin | None
+    ) -> None:
         super().__init__(store)
-        self.levels = levels
+        self.levels, self.clustering = levels, clustering
         self.origin = origin  # of the tree that the next rebuild makes, while the graph fits it
 
     def rebuild(self) -> None:
         origin = self.origin or Origin(Edges(*self.edge_columns()[:3]), None)
-        self.growing = GrowingTree(origin, self.levels)
+        self.growing = GrowingTree(origin, self.levels, self.clustering)
 
     def catch_up(self) -> None:
         self.origin = None
