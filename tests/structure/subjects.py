@@ -181,6 +181,8 @@ SUBJECTS = {
         sampled=_approximate("separator", 0.3, 0.45),
         walks=_approximate("walks", 0.2, 0.6),
         local=_approximate("local", 0.1, 0.1),
+        hubs=_approximate("hubs", 0.1, 0.3),
+        sparsified=_approximate("sparsified", 0.5, 0.6),
     ),
     **_electrical(
         "SchurComplement",
@@ -196,6 +198,7 @@ SUBJECTS = {
         separator=_EXACT,
         iterative=_ITERATIVE,
         rough=_approximate("iterative", 0.1, 0.1),
+        hubs=_approximate("hubs", 0.1, 0.3),
         walks=_approximate("walks", 0.3, 0.6),
     ),
     "Clustering": Subject("Clustering", twins.ClusteringTwin, {"beta": 0.4}),

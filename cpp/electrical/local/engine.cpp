@@ -7,7 +7,7 @@ namespace wyedelta::local {
 
 void ResistanceEngine::rebuild() {
   iterative::ResistanceEngine::rebuild();
-  pushers_.assign(1, {});
+  forget_pushes();
 }
 
 void ResistanceEngine::count_pushes() {

@@ -15,8 +15,11 @@ class ResistanceEngine : public iterative::ResistanceEngine {
   // The share of these pairs that pushes alone can answer.
   double local_share(std::span<const Vertex> sources, std::span<const Vertex> targets);
 
- private:
+ protected:
   void rebuild() override;
+  void forget_pushes() { pushers_.assign(1, {}); }
+
+ private:
   void count_pushes();
   void certify_many(std::span<const Vertex> sources, std::span<const Vertex> targets,
                     std::span<double> answers) override;

@@ -106,6 +106,7 @@ class Account:
         self._updates += updates
         spent = self.own.follow(self.meter, work, counted) + self.own.unmetered_seconds(work)
         others = [tab.forecast for name, tab in self._tabs.items() if name != "separator"]
+        others = [other for other in others if other.in_use or not other.speculative]
         without_factor = min(other.seconds(work) for other in others)
         self._worth += without_factor
         quickest = min(other.build_seconds() for other in others)

@@ -2,8 +2,8 @@
 
 Before any work has been seen, a method's cost is its set-up plus 1,000 steps of one update and one
 query. Dearer evidence is gathered only while it could change the outcome and pay for itself: first
-a forecast from degrees and breadth-first levels, then a trial of local queries, and last a real
-elimination order, which the separator method then keeps.
+a forecast from degrees and breadth-first levels, then trials of local queries and of hubs, and last
+a real elimination order. The method that is chosen keeps what its trial has built.
 """
 
 from __future__ import annotations
@@ -24,6 +24,7 @@ from wyedelta.support.machine import memory_budget
 STEPS = 1000
 
 _NEGLIGIBLE = 0.125  # seconds not worth saving at the price of an exact answer
+_TRIAL_PROMISE = 2
 _MOST_FORECAST_EXCESS = 30  # No dissection has been seen to beat a small world's forecast by more.
 
 
@@ -35,17 +36,23 @@ class Choice(NamedTuple):
     order: Indices | None = None
 
 
+class Trials(NamedTuple):
+    """Each starts a method on the graph, and tells how it does."""
+
+    local_share: Callable[[Indices, Indices], float]  # of these pairs, that pushes can answer
+    hubs: Callable[[], tuple[float, float]]  # the seconds for their inverse, and for a pair
+
+
 def choose_method(
     graph: Graph,
     eps: float | None,
-    local_share: Callable[[Indices, Indices], float] | None = None,
+    trials: Trials | None = None,
     *,
     one_demand: bool = False,
 ) -> Choice:
-    """The cheapest of exact elimination, the iterative method and the local one.
+    """The cheapest of exact elimination, the iterative method, the local one and hubs.
 
-    Walks are left out, since no measured graph favours them. `local_share` gives the share of some
-    pairs of vertex indices that local work can answer; the local method is considered only with it.
+    The last two are considered only with `trials`. No measured graph favours any other method.
     `one_demand` is for a solver, where each solve starts from the last.
     """
     if graph.signed:
@@ -68,12 +75,19 @@ def choose_method(
 
     setup = items * costs.ADJACENCY_PER_ITEM
     solve = _solve_seconds(graph, eps, small_world, one_demand)
-    rival, seconds = "local" if eps and local_share else "iterative", setup + STEPS * solve
-    if eps is not None and local_share and small_world:
+    rival, seconds = "local" if eps and trials else "iterative", setup + STEPS * solve
+    if eps is not None and trials and small_world:
         push = min(costs.LOCAL_QUERY_TIMES_EPS / eps, solve / 4)
         if setup + STEPS * push < exact:
             pairs = np.random.RandomState(0).randint(graph.n, size=(2, 24)).astype(np.int32)
-            seconds = setup + STEPS * (push + (1 - local_share(*pairs)) * solve)
+            seconds = setup + STEPS * (push + (1 - trials.local_share(*pairs)) * solve)
+        build, update, pair = costs.hub_seconds(items, eps)
+        # A trial that fails is lost, so it must promise much.
+        if _TRIAL_PROMISE * (build + STEPS * (update + pair)) < min(exact, seconds):
+            inverse, measured = trials.hubs()
+            if (steps := STEPS * (update + max(pair, measured))) < min(exact, seconds):
+                other = ("separator", exact) if exact < seconds else (rival, seconds)
+                return Choice("hubs", _comparison(setup + inverse + steps, *other))
     if exact <= seconds:
         return Choice("separator", _comparison(exact, rival, seconds))
 

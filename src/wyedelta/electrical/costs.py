@@ -31,6 +31,10 @@ SLOW_MIXING = 3.5  # how much dearer a solve is outside small worlds
 LOCAL_QUERY_TIMES_EPS = 3e-6
 ALL_EDGES_PER_ITEM = 2.5e-6  # times eps to the 1.5
 
+# Hubs. A step is one of a walk. The others are for eps = 0.1, in a small world.
+PER_STEP, HUB_PAIR, HUB_UPDATE = 6e-9, 8e-6, 5e-6
+HUB_STEPS, HUB_INVERSIONS_PER_CUBE = 2e4, 1.5e-10  # for each hub; and for their number
+
 # An update and `reduced()` of a SchurComplement. A width is that of a top separator.
 EXACT_PER_CUBED_WIDTH, EXACT_PER_SQUARED_TERMINAL = 5e-10, 7.5e-8
 SAMPLED_PER_WIDTH_TO_1_5, SAMPLED_PER_TERMINAL = 2e-5, 9e-6  # times eps to the 0.65
@@ -96,6 +100,13 @@ def solve_seconds(items: float, eps: float | None, *, warm: bool = False) -> flo
     if warm:  # Some three digits still stand. The others count double, as energy.
         digits = 2 * max(0, digits - 3)
     return items * (SOLVE_PER_ITEM + digits * SOLVE_PER_ITEM_AND_DIGIT)
+
+
+def hub_seconds(items: float, eps: float) -> tuple[float, float, float]:
+    """The set-up of hubs, an update and a pair, if walks are short."""
+    hubs, finer = min(items**0.5, 4096), max(0.1 / eps, 1 / 3)
+    inverse = hubs * HUB_STEPS * PER_STEP * finer**2 + hubs**3 * HUB_INVERSIONS_PER_CUBE
+    return items * ADJACENCY_PER_ITEM + inverse, HUB_UPDATE * finer**1.5, HUB_PAIR * finer**1.5
 
 
 def top_width(by_degree: _native.EliminationCost, level_width: float) -> float:

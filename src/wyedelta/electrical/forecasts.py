@@ -27,6 +27,7 @@ class Forecast:
 
     engine: _native.Engine
     order: Indices | None = None  # of elimination, if the last survey found one
+    speculative: ClassVar[bool] = False  # whether the guess may be wrong by orders of magnitude
 
     def __init__(self, eps: float | None = None, resistive: bool = False) -> None:
         self.eps, self._resistive = eps, resistive
@@ -74,6 +75,11 @@ class Forecast:
     def most_insertions(self, seconds: float) -> float:
         """How many may be taken unwatched, if they are to cost about so long."""
         return math.inf
+
+    def _copy_of_edges(self) -> _native.EdgeStore:
+        tails, heads, weights, _ = self.engine.edge_columns()
+        ids = np.arange(len(tails), dtype=np.int64)
+        return _native.EdgeStore(self.engine.n, False, tails, heads, np.abs(weights), ids)
 
     def _pattern(self) -> _native.EliminationPattern:
         return _native.EliminationPattern(self.engine.n, *self.engine.edge_columns()[:2])
@@ -201,15 +207,13 @@ class Iteration(Forecast):
 
     def survey(self) -> None:
         """Answers a few pairs in an engine of its own, and counts the work."""
-        tails, heads, weights, _ = self.engine.edge_columns()
+        tails, heads = self.engine.edge_columns()[:2]
         self.barred = self._too_wide()
         if self.barred or not len(tails):
             return
         eps = self.eps if self._LOCAL else None
-        ids = np.arange(len(tails), dtype=np.int64)
-        store = _native.EdgeStore(self.engine.n, False, tails, heads, np.abs(weights), ids)
         make = _native.LocalResistance if eps else _native.IterativeResistance
-        trial = make(store, self._resistive, eps or 0.0, 0)
+        trial = make(self._copy_of_edges(), self._resistive, eps or 0.0, 0)
         pairs = _LOCAL_TRIAL_PAIRS if eps else _TRIAL_PAIRS
         edges = np.random.RandomState(0).randint(len(tails), size=(2, 1 + pairs))
         sources, targets = tails[edges[0]], heads[edges[1]]

@@ -60,6 +60,9 @@ class LaplacianSolver(SwitchingPairs[SolverMethod]):
     `method="iterative"` runs conjugate gradients from the last solution, once after each batch of
     changes, until the relative error in the energy norm is certainly below `eps`, or tiny without.
 
+    `method="hubs"` is `iterative`, but for `energy()` of a demand on up to √m vertices, which comes
+    from the hubs described at `Resistance`. Potentials cannot: each depends on the whole demand.
+
     `method="walks"` is chapter 3: it solves on the random-walk Schur complement described at
     `SchurComplement`, for the demand projected onto its terminals. The error in the energy norm is
     within `eps` with high probability, if the calls do not depend on earlier answers. The thesis
@@ -260,8 +263,12 @@ class LaplacianSolver(SwitchingPairs[SolverMethod]):
     def energy(self) -> float:
         """`demand() @ solve()`: the power that the stored demand puts into the network.
 
-        With `separator` it costs the root paths of the updates since the last call. It costs a
-        solve with the other methods, and where a fixed potential is not 0.
+        With `separator` it costs the root paths of the updates since the last call, or a solve
+        where a fixed potential is not 0. With `eps`, `iterative` keeps a lower and an upper bound
+        at a path for each update, and solves only once edges with about that share of the energy
+        have changed. The answer is then within `eps` for certain. `hubs` needs no solve even for
+        such edges, and 99 answers in 100 are within `eps`. Otherwise it costs a solve, as it does
+        for `iterative` with `fixed` or after `set_demand`.
         """
         with self._explaining():
             return self._serve(Work(pairs=1), lambda: self._algorithm.potentials.energy())

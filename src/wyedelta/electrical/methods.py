@@ -70,6 +70,7 @@ class ElectricalStructure(Structure[_native.Engine], Generic[MethodType]):
     _METHODS: ClassVar[Mapping[str, type[Any]]]
     _algorithm: MethodType
     _reason = ""  # why `auto` chose the method
+    _started_as = ""
 
     def _request(
         self,
@@ -117,6 +118,7 @@ class ElectricalStructure(Structure[_native.Engine], Generic[MethodType]):
             meaning=request.meaning,
             rules=replace(rules, pair_questions=isinstance(self, PairStructure)),
         )
+        self._started_as = name
 
     def _options(self) -> dict[str, Any]:
         return {"method": self.method, "eps": self._algorithm.eps, "seed": self._seed}

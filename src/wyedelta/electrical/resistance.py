@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import Any, cast
@@ -9,13 +10,14 @@ from typing import Any, cast
 import numpy as np
 
 from wyedelta import _native
-from wyedelta.electrical.choice import Choice, choose_method
+from wyedelta.electrical.choice import Choice, Trials, choose_method
 from wyedelta.electrical.costs import Work
 from wyedelta.electrical.forecasts import Elimination, Forecast, Iteration
 from wyedelta.electrical.gradient import Network, gradient_of
+from wyedelta.electrical.hubs import HubWalks, try_hubs
 from wyedelta.electrical.iterative import iteration_error
 from wyedelta.electrical.methods import Request
-from wyedelta.electrical.resistance_methods import METHODS, Local, ResistanceMethod
+from wyedelta.electrical.resistance_methods import METHODS, Hubs, Local, ResistanceMethod
 from wyedelta.electrical.separator import factor_error
 from wyedelta.electrical.switching import SwitchingPairs
 from wyedelta.electrical.walks import walk_error
@@ -57,16 +59,28 @@ class Resistance(SwitchingPairs[ResistanceMethod]):
     prove a relative error of at most `eps`, or 1e-10 without it, so this holds for certain and
     against any adversary. Neither takes negative weights.
 
-    `method="walks"` is chapter 3: the random-walk Schur complement described at `SchurComplement`.
-    A query makes its two vertices terminals and solves on the sampled graph. About 99 answers in
-    100 are within `eps`, if the updates and queries do not depend on earlier answers. The theorem
-    covers all at once, with a further factor of log n in the walks. `auto` never picks it.
+    `method="hubs"` is chapter 3 with few terminals: about √m hubs, and the dense inverse of their
+    Schur complement, sampled by walks. A query pushes current from its two vertices and lets walks
+    take the rest to the hubs. A large update is a rank-one step on the inverse, and small ones
+    wait for a refresh. At least 99 answers in 100 are within `eps`, if the updates do not depend on
+    earlier answers; that is measured, not proved. `inf` is exact. It takes microseconds where walks
+    soon meet a hub. Where they do not, as on meshes, or with short circuits, it notices and answers
+    as `local` does, so the theorem's bound of Õ(m^(3/4)) on every graph is lost.
+
+    `method="sparsified"` runs `hubs` on a `SpectralSparsifier` that takes two thirds of `eps`, as
+    the thesis does for dense graphs. `hubs` alone is faster, so `auto` never picks it.
+
+    `method="walks"` is chapter 3 as published: the random-walk Schur complement described at
+    `SchurComplement`. A query makes its two vertices terminals and solves on the sampled graph.
+    About 99 answers in 100 are within `eps`, if the updates and queries do not depend on earlier
+    answers. The theorem covers all at once, with a further factor of log n in the walks. `auto`
+    never picks it.
 
     `method="auto"` starts with what should be cheapest for set-up and 1,000 steps and fits in
     memory. It then keeps an account of the work that it is given, and changes between exact
-    elimination and `iterative`, or with `eps` `local`, whenever that pays. `method` says which is
-    in use, and `repr` why. It never approximates without `eps`. `seed` serves all sampling, and
-    `order` is as for `LaplacianSolver`.
+    elimination and `iterative`, or with `eps` `local` and `hubs`, whenever that pays. `method` says
+    which is in use, and `repr` why. It never approximates without `eps`. Name `local` where every
+    answer must be within it. `seed` serves all sampling, and `order` is as for `LaplacianSolver`.
 
     >>> import wyedelta as wd
     >>> r = wd.Resistance(wd.Graph([("a", "b", 10.0), ("b", "c", 5.0)], weights_are="resistance"))
@@ -101,15 +115,25 @@ class Resistance(SwitchingPairs[ResistanceMethod]):
             self._started()
 
     def _forecasts(self, request: Request) -> dict[str, Forecast]:
-        name = "local" if request.eps else "iterative"
-        return {"separator": Elimination(), name: Iteration(request.eps, request.resistive)}
+        iteration = Iteration(request.eps, request.resistive)
+        if request.eps is None:
+            return {"separator": Elimination(), "iterative": iteration}
+        hubs = HubWalks(request.eps, request.resistive, iteration)
+        return {"separator": Elimination(), "local": iteration, "hubs": hubs}
 
     def _first_choice(self, request: Request) -> Choice:
         def local_share(sources: Indices, targets: Indices) -> float:
             self._start_method("local", request)
             return cast(Local, self._algorithm).engine.local_share(sources, targets)
 
-        return choose_method(request.graph, request.eps, local_share)
+        def hub_trial() -> tuple[float, float]:
+            self._start_method("hubs", request)
+            try:
+                return try_hubs(cast(Hubs, self._algorithm).engine)
+            except _native.Refusal:
+                return math.inf, math.inf
+
+        return choose_method(request.graph, request.eps, Trials(local_share, hub_trial))
 
     def _started(self) -> None:
         if factor := self._algorithm.factor:
@@ -125,10 +149,11 @@ class Resistance(SwitchingPairs[ResistanceMethod]):
         return {**state, "watched": np.array(pairs, np.int32).ravel()}
 
     def bounds(self, s: Label, t: Label) -> tuple[float, float]:
-        """A lower and an upper bound on the resistance, with `query(s, t)` within `eps` of both.
+        """A lower and an upper bound on the resistance, both within `eps` of one value.
 
-        With exact factors, both are the answer. Where answers are sampled, so are the bounds: they
-        hold with high probability, and are the widest that `eps` allows.
+        With exact factors, both are the answer. `hubs` proves them as `local` does, so its sampled
+        `query` may lie just outside. With the other methods that sample, they hold with high
+        probability, and are the widest that `eps` allows around `query`.
         """
         with self._explaining("?", s, t):
             ends = self._index(s), self._index(t)

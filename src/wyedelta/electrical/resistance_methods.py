@@ -121,6 +121,30 @@ class Local(Iterative):
         return _native.LocalResistance(store, request.resistive, self.eps or 0.0, request.seed)
 
 
+class Hubs(Iterative):
+    """`method="hubs"`. Bounds, matrices and the resistances of all edges are those of `Local`."""
+
+    needs_eps = True
+    engine: _native.HubResistance
+
+    def _make(self, store: _native.EdgeStore, request: Request) -> _native.IterativeResistance:
+        return _native.HubResistance(store, request.resistive, self.eps or 0.0, request.seed)
+
+
+class Sparsified(ResistanceMethod):
+    """`method="sparsified"`."""
+
+    needs_eps, in_bulk = True, False
+    engine: _native.SparsifiedResistance
+
+    def __init__(self, store: _native.EdgeStore, request: Request) -> None:
+        super().__init__(store, request)
+        assert request.eps is not None
+        check_room(request.graph)
+        options = request.resistive, request.eps, request.seed
+        self.engine = _native.SparsifiedResistance(store, *options)
+
+
 class Walks(Iterative):
     """`method="walks"`. Matrices and the resistances of all edges are those of `Iterative`."""
 
@@ -143,6 +167,8 @@ METHODS = {
     "separator": Exact,
     "sampled": Sampled,
     "walks": Walks,
+    "hubs": Hubs,
+    "sparsified": Sparsified,
     "local": Local,
     "iterative": Iterative,
 }

@@ -60,9 +60,23 @@ class Iterative(SolverMethod):
         check_room(request.graph)
         options = request.resistive, request.eps or 0.0
         if not request.boundary:
-            return self._fed(_native.IterativePotentials(store, *options), request)
+            make = _native.LocalPotentials if request.eps else _native.IterativePotentials
+            return self._fed(make(store, *options), request)
         boundary = _native.Boundary(*request.boundary)
         return self._fed(_native.GroundedSolver(store, boundary, *options), request)
+
+
+class Hubs(SolverMethod):
+    """`method="hubs"`. All but the energy is as for `Iterative`."""
+
+    needs_eps = True
+
+    def _make(self, store: _native.EdgeStore, request: Request) -> _native.Engine:
+        _refuse_boundary("hubs", request)
+        assert request.eps is not None
+        check_room(request.graph)
+        engine = _native.HubPotentials(store, request.resistive, request.eps, request.seed)
+        return self._fed(engine, request)
 
 
 class Walks(SolverMethod):
@@ -72,11 +86,7 @@ class Walks(SolverMethod):
     engine: _native.WalkPotentials
 
     def _make(self, store: _native.EdgeStore, request: Request) -> _native.Engine:
-        if request.boundary:
-            raise UnsupportedError(
-                'method="walks" takes neither fixed potentials nor a matrix. Use "separator" or '
-                '"iterative".'
-            )
+        _refuse_boundary("walks", request)
         assert request.eps is not None
         plan = walk_plan(request.graph, "potentials", request.eps, request.seed, request.state)
         engine = _native.WalkPotentials(store, plan, request.resistive, request.eps)
@@ -86,7 +96,15 @@ class Walks(SolverMethod):
         return walk_state(self.engine)
 
 
-METHODS = {"separator": Exact, "walks": Walks, "iterative": Iterative}
+METHODS = {"separator": Exact, "walks": Walks, "hubs": Hubs, "iterative": Iterative}
+
+
+def _refuse_boundary(method: str, request: Request) -> None:
+    if request.boundary:
+        raise UnsupportedError(
+            f'method="{method}" takes neither fixed potentials nor a matrix. Use "separator" or '
+            '"iterative".'
+        )
 
 
 def solver_error(

@@ -86,7 +86,8 @@ class SwitchingStructure(ElectricalStructure[MethodType]):
             choice = self._first_choice(request)
         name, self._reason, order = choice
         try:
-            self._start_method(self._shown_name(name), self._request_for(name, order, request))
+            if self._started_as != name:  # A trial may have done that.
+                self._start_method(self._shown_name(name), self._request_for(name, order, request))
         except TooLargeError:
             if name != "separator" or not has_choice:
                 raise
