@@ -12,7 +12,7 @@
 namespace wyedelta {
 namespace {
 
-constexpr double kMostWorkPerArc = 100, kLittleWork = 1e6;  // list entries read
+constexpr double kMostWorkPerArc = 40, kLittleWork = 1e6;  // list entries read
 
 class MinimumDegree {
  public:

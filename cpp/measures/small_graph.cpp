@@ -1,92 +1,71 @@
 #include "measures/small_graph.hpp"
 
 #include <algorithm>
+#include <array>
 #include <numeric>
 
+#include "measures/small_inverse.hpp"
 #include "support/tasks.hpp"
 
 namespace wyedelta {
 namespace {
 
 constexpr std::size_t kGraphsPerTask = 64;
-
-void add_multiple(double* __restrict to, const double* __restrict from, double factor, int count) {
-  for (int i = 0; i < count; ++i) to[i] += factor * from[i];
-}
+constexpr int kMostColumnsTold = 31;  // Vertices with more are ranked alike.
 
 }  // namespace
 
 bool SmallGraph::read(Vertex n, const EdgeColumns& columns) {
-  constexpr std::int64_t kStep = GraphBatch::kMostVertices;
   n_ = n;
-  keys_.resize(n);
-  std::iota(keys_.begin(), keys_.end(), 0);
+  stride_ = (n + 7) / 8 * 8;
+  ranks_.assign(n, 0);
   for (Slot i = 0; i < columns.m(); ++i) {
-    keys_[columns.tails[i]] += kStep;
-    keys_[columns.heads[i]] += kStep;
+    ++ranks_[columns.tails[i]];
+    ++ranks_[columns.heads[i]];
   }
-  std::ranges::sort(keys_);
-  ranks_.resize(n);
-  for (Vertex i = 0; i < n; ++i) ranks_[keys_[i] % kStep] = i;
+  std::array<Vertex, kMostColumnsTold + 2> next{};
+  for (Vertex& degree : ranks_) {
+    degree = std::min(degree, kMostColumnsTold);
+    ++next[degree + 1];
+  }
+  std::partial_sum(next.begin(), next.end(), next.begin());
+  for (Vertex& degree : ranks_) degree = next[degree]++;
 
+  arcs_.clear();
   counts_.assign(n * n, 0);
-  for (Slot i = 0; i < columns.m(); ++i) {
-    ++counts_[rank(columns.tails[i]) * n + rank(columns.heads[i])];
-  }
-  std::int64_t proper = 0, two_way = 0, matched = 0;
   for (Slot i = 0; i < columns.m(); ++i) {
     const Vertex u = rank(columns.tails[i]), v = rank(columns.heads[i]);
     if (u == v) continue;
-    ++proper;
+    arcs_.emplace_back(u, v);
+    ++counts_[u * n + v];
+  }
+  std::size_t two_way = 0, matched = 0;
+  for (const auto& [u, v] : arcs_) {
     two_way += counts_[v * n + u] > 0;
     matched += counts_[v * n + u] == counts_[u * n + v];
   }
-  mirrored_ = proper > 0 && matched == proper;
+  mirrored_ = matched > 0 && matched == arcs_.size();
   return mirrored_ || two_way == 0;
 }
 
-// Only rows with a share are touched, so the time is n times the entries of the sparse factor.
 void SmallGraph::invert() {
-  const Vertex n = n_;
-  shares_.resize(n * n);
-  for (Vertex u = 0; u < n; ++u) {
-    for (Vertex v = u + 1; v < n; ++v) {
-      shares_[u * n + v] = counts_[u * n + v] + (mirrored_ ? 0 : counts_[v * n + u]);
-    }
+  shares_.assign(n_ * stride_, 0);
+  for (const auto& [u, v] : arcs_) {
+    shares_[std::min(u, v) * stride_ + std::max(u, v)] += mirrored_ ? 0.5 : 1;
   }
-  later_.resize(n * n / 2 + 1);
-  later_starts_.assign(n + 1, 0);
-  for (Vertex u = 0; u < n; ++u) {
-    double* const row = &shares_[u * n];
-    double pivot = 0;
-    int end = later_starts_[u];
-    for (Vertex v = u + 1; v < n; ++v) {
-      later_[end] = v;
-      end += row[v] > 0;
-    }
-    later_starts_[u + 1] = end;
-    for (int i = later_starts_[u]; i < end; ++i) pivot += row[later_[i]];
-    row[u] = pivot > 0 ? 1 / pivot : 0;
-    for (int i = later_starts_[u]; i < end; ++i) {
-      const Vertex v = later_[i];
-      row[v] *= row[u];
-      add_multiple(&shares_[v * n] + v + 1, row + v + 1, row[v], n - v - 1);
-    }
-  }
-  inverse_.assign(n * n, 0);
-  grounds_.resize(n);
-  for (Vertex u = n; u-- > 0;) {
-    const auto later = std::span(later_).first(later_starts_[u + 1]).subspan(later_starts_[u]);
-    const double* const shares = &shares_[u * n];
-    double* const row = &inverse_[u * n];
-    grounds_[u] = later.empty() ? u : grounds_[later[0]];
-    for (const Vertex v : later) {
-      add_multiple(row + u + 1, &inverse_[v * n] + u + 1, shares[v], n - u - 1);
-    }
-    row[u] = shares[u];
-    for (const Vertex v : later) row[u] += shares[v] * row[v];
-    for (Vertex v = u + 1; v < n; ++v) inverse_[v * n + u] = row[v];
-  }
+  inverse_.assign(n_ * stride_, 0);
+  later_.resize(n_ * n_ / 2 + 1);
+  starts_.resize(n_ + 1);
+  grounds_.resize(n_);
+  const SmallTables tables{
+      n_, stride_, shares_.data(), inverse_.data(), later_.data(), starts_.data(), grounds_.data()};
+  WYEDELTA_WIDEST(invert_small)(tables);
+}
+
+void SmallGraph::insert(Vertex u, Vertex v) {
+  ++counts_[u * n_ + v];
+  arcs_.emplace_back(u, v);
+  if (mirrored_) arcs_.emplace_back(v, u);
 }
 
 void for_small_graphs(GraphBatch& batch,

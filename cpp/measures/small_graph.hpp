@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <functional>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "graph/edges.hpp"
@@ -42,21 +43,18 @@ class SmallGraph {
   // These go by rank.
   bool adjacent(Vertex u, Vertex v) const { return counts_[u * n_ + v] + counts_[v * n_ + u] > 0; }
   Vertex ground(Vertex v) const { return grounds_[v]; }
-  double inverse(Vertex u, Vertex v) const { return inverse_[u * n_ + v]; }
+  double inverse(Vertex u, Vertex v) const { return inverse_[u * stride_ + v]; }
   double resistance(Vertex u, Vertex v) const {
     return (inverse(u, u) - inverse(u, v)) + (inverse(v, v) - inverse(u, v));
   }
-  void insert(Vertex u, Vertex v) {
-    ++counts_[u * n_ + v];
-    counts_[v * n_ + u] += mirrored_;
-  }
+  void insert(Vertex u, Vertex v);
 
  private:
-  Vertex n_ = 0;
+  Vertex n_ = 0, stride_ = 0;
   bool mirrored_ = false;
   std::vector<Vertex> ranks_, grounds_, later_;
-  std::vector<std::int32_t> counts_, later_starts_;
-  std::vector<std::int64_t> keys_;
+  std::vector<std::int32_t> counts_, starts_;
+  std::vector<std::pair<Vertex, Vertex>> arcs_;  // without loops
   std::vector<double> shares_, inverse_;
 };
 

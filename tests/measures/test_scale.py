@@ -118,3 +118,11 @@ def test_more_columns_than_one_block_holds(monkeypatch):
         measures.hitting_times(g, range(144), range(143, -1, -1)), whole[0][:, ::-1].diagonal()
     )
     assert np.array_equal(measures.harmonic_labels(g, known), whole[1])
+
+
+def test_a_small_world_without_a_quick_order_is_iterated(monkeypatch):
+    g, known = weighted(GRAPHS["hubs"]), {7: 0, 8: 1}
+    expected = measures.fiedler_vector(g), measures.harmonic_scores(g, known)[1]
+    monkeypatch.setattr("wyedelta.measures.condensed.quick_order", lambda graph: None)
+    assert_allclose(measures.fiedler_vector(g), expected[0], atol=1e-7)
+    assert_allclose(measures.harmonic_scores(g, known)[1], expected[1], atol=1e-8)

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from wyedelta import _native
+from wyedelta.electrical.costs import spread
 from wyedelta.electrical.laplacian_solver import LaplacianSolver
 from wyedelta.electrical.resistance import Resistance
 from wyedelta.graph import EdgeArrays, Graph, Labels, Reals
@@ -14,6 +15,7 @@ from wyedelta.graph.arrays import Edges
 from wyedelta.measures.network import quick_order, unreported
 
 _WIDEST = _native.Condensation.widest()
+_NARROW = 1e6  # a ratio of conductances that iteration takes in its stride
 
 
 class Condensed:
@@ -25,6 +27,7 @@ class Condensed:
     def __init__(self, n: int, edges: Edges, ground: int | None = None) -> None:
         self._outer, self._core = None, np.arange(n, dtype=np.int32)
         positive = edges.weights[edges.weights > 0]
+        self._weights = edges.weights
         if positive.min(initial=1) >= 1 / _WIDEST and positive.max(initial=1) <= _WIDEST:
             self._outer = _native.Condensation(n, *edges, -1 if ground is None else ground)
             self._core, edges = self._outer.core_vertices(), Edges(*self._outer.core_edges())
@@ -38,7 +41,12 @@ class Condensed:
     def _solver(self) -> LaplacianSolver:
         core, ground = self._core_graph(), self._ground
         fixed = None if ground is None else {int(np.searchsorted(self._core, ground)): 0.0}
-        return LaplacianSolver(core, fixed=fixed, order=quick_order(core))
+        order = quick_order(core)
+        # `auto` expects many solves, and would spend longer on its choice than these few take.
+        iterates = order is None and spread(self._weights) <= _NARROW and _is_small_world(core)
+        return LaplacianSolver(
+            core, None, "iterative" if iterates else "auto", fixed=fixed, order=order
+        )
 
     def log_spanning_trees(self) -> float:
         """Of a connected network: by the matrix-tree theorem, the logarithm of all pivots."""
@@ -64,3 +72,8 @@ class Condensed:
         if self._outer is not None:
             self._outer.extend(block)
         return block
+
+
+def _is_small_world(graph: Graph) -> bool:
+    _, level_width = _native.EliminationPattern(graph.n, *graph.arrays[1:3]).forecast()
+    return bool(level_width > graph.n / 8)
