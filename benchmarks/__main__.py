@@ -43,7 +43,8 @@ def main():
         return 0 if chosen else 2
     # A pinned BLAS kernel would slow the peers down.
     kept = {name: value for name, value in os.environ.items() if not name.startswith("OPENBLAS_")}
-    print("| Work | wyedelta | Peer | Peer's time | Ratio | Error |\n|---|---|---|---|---|---|")
+    if not all(hasattr(cases[name], "has_own_header") for name in chosen):
+        print("| Work | wyedelta | Peer | Peer's time | Ratio | Error |\n|---|---|---|---|---|---|")
     sys.stdout.flush()
     command = [sys.executable, "-m", "benchmarks", "--here"]
     failures = [

@@ -89,8 +89,8 @@ class DistanceOracle(PairStructure[_Engine]):
     shortened (chapter 6). With bunches of depth r on `levels` = L levels the stretch is (2r - 1)^L;
     r is chosen to meet `stretch`, and without it r = 3. On one level, the default, an insertion
     repairs the bunches near it, and a query compares two bunches. At worst both take about
-    √m·n^(1/r) time, as in the thesis; insertions amortized or, with `worst_case`, each time. Its
-    bounds for L > 1 are lost: a correct query extracts a bunch per level, and grows with each.
+    √m·n^(1/r) time: insertions amortized or, with `worst_case`, each time. The thesis's bounds for
+    L > 1 are lost, since a correct query extracts a bunch per level, and grows with each.
 
     `method="auto"` moves between `separator` and `search`, whenever the other has saved what the
     move costs. These meet any `stretch` and mostly beat `thorup_zwick`, which only `levels` or
