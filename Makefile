@@ -9,7 +9,7 @@ PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
 CPP := $(shell find cpp -name '*.cpp' -o -name '*.hpp')
 MODULES := $(shell find src -type d -not -name __pycache__)
 # The quick tests: those that lean on other libraries, and every file that needs pandapower.
-QUICK_FOLDERS := cli graph io plot released
+QUICK_FOLDERS := backend cli graph io plot released
 QUICK := $(sort tests/test_interface.py $(wildcard $(QUICK_FOLDERS:%=tests/%/test_*)) \
 	$(shell grep -rl --include='test_*.py' pandapower tests))
 export PATH := $(abspath $(BIN)):$(PATH)

@@ -9,7 +9,7 @@
 namespace wyedelta {
 namespace {
 
-constexpr double kNodeCost = 150;    // what visiting a node costs, in entries
+constexpr double kNodeCost = 60;     // what visiting a node costs, in entries
 constexpr double kZeroShare = 0.03;  // zeros that a large node may hold beyond that
 constexpr int kSmallColumns = 8, kSmallRows = 16;
 constexpr std::size_t kMostChildren = 64;
