@@ -4,6 +4,7 @@
 #include <nanobind/stl/vector.h>
 
 #include "bindings/bindings.hpp"
+#include "electrical/leverage/sparsifier.hpp"
 #include "sparsifiers/clustering.hpp"
 #include "sparsifiers/dense_forest.hpp"
 #include "sparsifiers/spanner.hpp"
@@ -65,6 +66,11 @@ void bind_history(nb::module_& m) {
              return std::pair(as_array(std::vector(self.rounds)),
                               as_array(std::vector(self.layers)));
            })
+      .def("set_sample",
+           [](History& self, InArray<double> weights) {
+             self.sample_weights.assign(weights.data(), weights.data() + weights.size());
+           })
+      .def("sample", [](const History& self) { return as_array(std::vector(self.sample_weights)); })
       .def_rw("bundle_size", &History::bundle_size)
       .def_rw("updates_left", &History::updates_left);
 }
@@ -170,6 +176,19 @@ const Bindings bindings([](nb::module_& m) {
                           double eps, std::uint64_t seed, bool resistive) {
         const SpectralSparsifier::Options options{eps, seed, resistive};
         new (self) SpectralEngine(store, history, resistive, options);
+      });
+
+  using leverage::LeverageSparsifier;
+  using LeverageEngine = EngineOf<LeverageSparsifier>;
+  nb::class_<LeverageEngine, SubgraphEngine>(m, "LeverageEngine")
+      .def("__init__",
+           [](LeverageEngine* self, DynamicGraph& store, const History& history, double eps,
+              std::uint64_t seed, bool resistive) {
+             const LeverageSparsifier::Options options{eps, seed, resistive};
+             new (self) LeverageEngine(store, history, resistive, options);
+           })
+      .def("renewals", [](LeverageEngine& self) {
+        return self.with([](LeverageSparsifier& sparsifier) { return sparsifier.renewals(); });
       });
 });
 

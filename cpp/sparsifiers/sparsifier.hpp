@@ -41,11 +41,21 @@ class KeptEdges {
  public:
   bool contains(Slot slot) const { return slot < std::ssize(marks_) && marks_[slot] != 0; }
   std::int64_t size() const { return size_; }
-  // What the conductance of a kept edge is multiplied by.
+  // What the conductance of an edge that `keep` took is multiplied by.
   double factor(Slot slot) const { return std::ldexp(1, 2 * (marks_[slot] - 1)); }
+  // The weight that a kept edge has in the result, given its own.
+  double weight(Slot slot, double own, bool resistive) const {
+    if (marks_[slot] == kReweighted) return weights_[slot];
+    return resistive ? own / factor(slot) : own * factor(slot);
+  }
 
   // Keeps an edge that has survived `rounds` of sampling one in four.
   void keep(Slot slot, int rounds = 0) { mark(slot, rounds + 1); }
+  void keep_as(Slot slot, double weight) {
+    mark(slot, kReweighted);
+    weights_.resize(marks_.size());
+    if (std::exchange(weights_[slot], weight) != weight) touched.add(slot);
+  }
   void drop(Slot slot) { mark(slot, 0); }
   void set(Slot slot, bool kept) { mark(slot, kept); }
   void clear() {
@@ -55,6 +65,8 @@ class KeptEdges {
   DirtySet touched;  // the slots whose entry has changed
 
  private:
+  static constexpr int kReweighted = 255;
+
   void mark(Slot slot, int value) {
     if (slot >= std::ssize(marks_)) marks_.resize(slot + slot / 2 + 64);
     if (marks_[slot] == value) return;
@@ -64,6 +76,7 @@ class KeptEdges {
   }
 
   std::vector<std::uint8_t> marks_;
+  std::vector<double> weights_;
   std::int64_t size_ = 0;
 };
 
@@ -75,6 +88,8 @@ struct History {
   std::vector<std::int32_t> rounds, layers;
   std::int32_t bundle_size = 0;  // 0 where there is nothing to restore
   std::int64_t updates_left = 0;
+  // Of a sample by leverage, likewise by edge: its weight in the result, or -1.
+  std::vector<double> sample_weights;
 };
 
 class Sparsifier {
@@ -88,6 +103,7 @@ class Sparsifier {
   virtual void reweight(Slot slot, double old_weight) = 0;
   virtual void resize() {}        // a vertex has come or gone
   virtual void toggle(Vertex) {}  // one without edges has been deleted, or is back
+  virtual void settle() {}        // an update, batch or undoing is over
   // About as many vertices and edges are built in the time of one update.
   virtual double cost_of_update() const { return 16; }
   virtual void save(History& history) const = 0;

@@ -31,11 +31,10 @@ void SubgraphEngine::on_set_weight(Slot slot, double old_weight) {
 
 void SubgraphEngine::list(Slot slot, Listing& listing) const {
   const Edge& edge = graph().edge(slot);
-  const double factor = kept_.factor(slot);
   listing.ids.push_back(edge.id);
   listing.tails.push_back(edge.u);
   listing.heads.push_back(edge.v);
-  listing.weights.push_back(resistive_ ? edge.weight / factor : edge.weight * factor);
+  listing.weights.push_back(kept_.weight(slot, edge.weight, resistive_));
 }
 
 SubgraphEngine::Listing SubgraphEngine::list_all() const {

@@ -41,6 +41,7 @@ class SubgraphEngine : public Engine {
   void on_set_weight(Slot slot, double old_weight) override;
   void on_add_vertex() override { algorithm_->resize(); }
   void on_remove_vertex() override { algorithm_->resize(); }
+  void on_settle() override { algorithm_->settle(); }
   double break_even(bool) const override {
     return 128 + (graph().n() + double(graph().m())) / algorithm_->cost_of_update();
   }

@@ -12,6 +12,7 @@ MAKERS = {
     "forest": partial(wd.LowStretchForest, beta=0.4),
     "dense forest": partial(wd.LowStretchForest, method="sparsifier"),
     "sparsifier": partial(wd.SpectralSparsifier, eps=0.8),
+    "leverage": partial(wd.SpectralSparsifier, eps=0.8, method="leverage"),
 }
 
 

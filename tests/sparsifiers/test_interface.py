@@ -58,7 +58,7 @@ def test_mirror_follows_batches_and_what_if(make):
             mirror.check()
         mirror.check()
     mirror.check()
-    if structure.method not in ("bundles", "sparsifier"):
+    if structure.method not in ("bundles", "leverage", "sparsifier"):
         assert structure.kept_edges() == before
 
 

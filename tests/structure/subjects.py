@@ -214,6 +214,13 @@ SUBJECTS = {
         ELECTRICAL,
         large=60,
     ),
+    "SpectralSparsifier-leverage": Subject(
+        "SpectralSparsifier",
+        partial(twins.SpectralTwin, error=0.8),
+        {"eps": 0.8, "method": "leverage"},
+        ELECTRICAL,
+        large=60,
+    ),
     "MinCut-flows": _cut(method="flows"),
     "MinCut-contraction": _cut(method="contraction"),
     "MinCut-flows-limit": _cut(method="flows", limit=4),

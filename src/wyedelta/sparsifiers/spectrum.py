@@ -7,14 +7,84 @@ of their entries is a sum of conductances without a subtraction.
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from scipy.linalg import eigh
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, triu
 from scipy.sparse.csgraph import connected_components, depth_first_order, minimum_spanning_tree
+from scipy.sparse.linalg import LinearOperator, eigsh
 
+from wyedelta import _native
+from wyedelta.errors import NumericalError
 from wyedelta.graph import Graph
 from wyedelta.graph.arrays import Indices, Reals
 from wyedelta.graph.weights import conductances
+
+_QUICK_UNKNOWNS, _MOST_UNKNOWNS = 800, 3000  # for a dense solver: by choice, and at need
+_LANCZOS_VECTORS, _LANCZOS_TOLERANCE, _SOLVE_ERROR = 40, 2e-3, 1e-5
+
+
+def measured_eigenvalue_range(graph: Graph, subgraph: Graph) -> tuple[float, float, bool]:
+    """The extreme ratios of the two quadratic forms, and whether they are exact.
+
+    Otherwise they come from Lanczos iteration, which errs towards 1, by about 0.001 of the larger.
+    """
+    exact = exact_eigenvalue_range(graph, subgraph, _QUICK_UNKNOWNS)
+    if exact is None:
+        try:
+            low, high = _iterated_range(graph, subgraph)
+            return low, high, low == high == 1
+        except _native.Refusal:
+            exact = exact_eigenvalue_range(graph, subgraph, _MOST_UNKNOWNS)
+    if exact is None:
+        raise NumericalError(
+            "The sparsifier's error cannot be measured: the weights span too many orders of "
+            "magnitude for a graph of this size. Leave out the weakest edges, or cap the strongest."
+        )
+    return *exact, True
+
+
+def _iterated_range(graph: Graph, subgraph: Graph) -> tuple[float, float]:
+    vertex_to_node = _nodes(graph)
+    whole, sparse = (triu(_adjacency(g, vertex_to_node), format="coo") for g in (graph, subgraph))
+    if not (whole.tocsr() != sparse.tocsr()).nnz:
+        return 1.0, 1.0
+    n, unit, ids = whole.shape[0], np.median(whole.data), np.arange(whole.nnz, dtype=np.int64)
+    tails, heads = whole.row.astype(np.int32), whole.col.astype(np.int32)
+    store = _native.EdgeStore(n, False, tails, heads, whole.data / unit, ids)
+    solver = _native.Potentials(_native.IterativePotentials(store, False, _SOLVE_ERROR))
+
+    def solve(currents: Reals) -> Reals:
+        solver.set_demand(np.arange(n, dtype=np.int32), np.append(-currents.sum(), currents))
+        potentials = solver.solve()
+        return np.asarray(potentials[1:] - potentials[0])
+
+    def operator(product: Any) -> Any:
+        return LinearOperator((n - 1, n - 1), matvec=product, dtype=float)
+
+    below, above = (_drops(edges, unit) for edges in (whole, sparse))
+    form = operator(lambda x: below.T @ (below @ x))
+    # This start has the same energy in every mode. The shift by 1 makes the tolerance absolute.
+    values = eigsh(
+        form + operator(lambda x: above.T @ (above @ x)),
+        k=2,
+        M=form,
+        Minv=operator(solve),
+        which="BE",
+        v0=solve(below.T @ np.random.default_rng(0).standard_normal(whole.nnz)),
+        ncv=_LANCZOS_VECTORS,
+        tol=_LANCZOS_TOLERANCE,
+        return_eigenvectors=False,
+    )
+    return max(float(values.min()) - 1, 0.0), float(values.max()) - 1
+
+
+def _drops(edges: Any, unit: float) -> csr_array:
+    """From the potentials of all nodes but 0 to each edge's drop times its root conductance."""
+    roots, rows = np.sqrt(edges.data / unit), np.tile(np.arange(edges.nnz), 2)
+    entries = np.append(roots, -roots), (rows, np.append(edges.row, edges.col))
+    return csr_array(entries, shape=(edges.nnz, edges.shape[0]))[:, 1:]
 
 
 def exact_eigenvalue_range(graph: Graph, subgraph: Graph, most: int) -> tuple[float, float] | None:

@@ -130,6 +130,8 @@ class SubgraphStructure(Structure[EngineType]):
             state["rounds"], state["layers"] = history.bundles()
             state["bundle_size"] = np.array([history.bundle_size], np.int32)
             state["updates_left"] = np.array([history.updates_left], np.int64)
+        if len(sample := history.sample()):
+            state["sample_weights"] = sample
         return state
 
     def _stored_history(self, graph: Graph) -> _native.SparsifierHistory:
@@ -148,4 +150,9 @@ class SubgraphStructure(Structure[EngineType]):
                 stored_array(state, "rounds", np.int32, graph.m, range(_MOST_ROUNDS)),
                 stored_array(state, "layers", np.int32, graph.m, range(-1, size + 1)),
             )
+        if "sample_weights" in state:
+            sample = stored_array(state, "sample_weights", np.float64, graph.m)
+            if not ((sample == -1) | ((sample >= 0) & (sample < np.inf))).all():
+                raise ValueError("its array 'sample_weights' holds a weight out of range")
+            history.set_sample(sample)
         return history
