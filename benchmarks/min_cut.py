@@ -23,7 +23,15 @@ from scipy.sparse import coo_array
 from scipy.sparse.linalg import eigsh
 
 import wyedelta as wd
-from benchmarks.harness import duration, peak_megabytes, relative_error, remark, report, timed
+from benchmarks.harness import (
+    duration,
+    median_timed,
+    peak_megabytes,
+    relative_error,
+    remark,
+    report,
+    timed,
+)
 from benchmarks.workloads import largest_component, standard
 from wyedelta.graph.labels import Labels
 from wyedelta.graph.log import INSERT, Columns, log_from_columns
@@ -169,7 +177,7 @@ def bench_deletions():
         once = core(standard(name), 10)
         for title, edges in {"": once, " twice": two_copies(once, rng)}.items():
             title, graph = f"{name} 10-core{title}", wd.Graph(edges)
-            seconds, structure = timed(partial(wd.MinCut, graph))
+            seconds, structure = median_timed(partial(wd.MinCut, graph), 3)
             peer_seconds, value = solve_by_viecut(edges)
             error = relative_error(structure.query(), value)
             report(f"{title}: set-up", seconds, "VieCut, static", peer_seconds, error)

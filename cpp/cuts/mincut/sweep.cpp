@@ -88,6 +88,16 @@ void Sweep::offer_vertex(Vertex v) {
   }
 }
 
+// Where many vertices have the least degree, one of the next few spares a flow.
+bool Sweep::offer_next_vertices() {
+  const Units before = witnesses_.capacity();
+  for (int tries = 0; tries < 8 && witnesses_.capacity() == before; ++tries) {
+    if (++last_offered_ >= network_.n()) last_offered_ = 0;
+    if (network_.keys[last_offered_] != kUnused) offer_vertex(last_offered_);
+  }
+  return witnesses_.capacity() < before;
+}
+
 const Network& Sweep::network() {
   take_in_waiting();
   return network_;
@@ -176,6 +186,8 @@ Units Sweep::settle(Units floor) {
       offer_vertex(v);
     } else if (network_.degrees[network_.root] < upper) {
       offer_vertex(network_.root);
+    } else if (offer_next_vertices()) {
+      continue;
     } else if (const Units won = stored_.mend(v, upper - bounds_[v]); bounds_[v] + won >= upper) {
       set_bound(v, bounds_[v] + won);
     } else {

@@ -38,6 +38,7 @@ class Sweep final : public Tracker {
  private:
   void take_in_waiting();
   void offer_vertex(Vertex v);
+  bool offer_next_vertices();
   void choose_root();
   void renew(Vertex v);
   void renew_earliest();
@@ -54,6 +55,7 @@ class Sweep final : public Tracker {
   Units limit_;
   bool decreases_;
   double mean_links_;
+  Vertex last_offered_ = 0;
   std::vector<Units> bounds_;       // padded to a power of two with kInfinite, as is the root's
   std::vector<Vertex> tournament_;  // entry i is the weaker of entries 2i and 2i + 1
   std::vector<Vertex> unused_;      // numbers, with the bound kInfinite and the key kUnused
