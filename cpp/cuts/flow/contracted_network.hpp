@@ -29,6 +29,7 @@ class ContractedNetwork {
   double cut(Node source, IsSink&& is_sink);
   const std::vector<Node>& side() const { return side_; }
   const std::vector<Node>& sinks() const { return sinks_; }
+  std::size_t work() const { return work_; }  // in arcs, of all cuts so far
 
   // The edges at side(), whose nodes are numbered by position, and all others as one more.
   std::vector<WeightedEdge> edges_at_side();
@@ -61,7 +62,7 @@ class ContractedNetwork {
   std::vector<Way> used_;
   std::vector<Node> side_, sinks_, trail_;
   std::uint64_t search_ = 0;
-  std::size_t work_ = 0;
+  std::size_t work_ = 0, next_checkpoint_ = 1 << 19;
 };
 
 // Dinitz's algorithm, but a phase serves sinks at every depth, and its search ends soon after the
@@ -103,8 +104,8 @@ double ContractedNetwork::cut(Node source, IsSink&& is_sink) {
         break;
       }
     }
-    if ((work_ += scanned) > (1 << 19)) {
-      work_ = 0;
+    if ((work_ += scanned) > next_checkpoint_) {
+      next_checkpoint_ = work_ + (1 << 19);
       checkpoint();
     }
     if (room == 0) return take_flow_back();

@@ -12,13 +12,21 @@ namespace {
 
 // One insertion can raise a long path, and a single question should not pay for all of it.
 constexpr int kMostRepairsPerQuestion = 4;
+// A new tree takes a cut for each vertex. So many of those cost about as much as one repair.
+constexpr Vertex kCutsPerRepair = 8;
+// A build also ranks and contracts, so an arc of its searches stands for more time.
+constexpr std::size_t kRepairArcsPerBuildArc = 2;
+// Less than this is not worth deciding about.
+constexpr Vertex kFewRepairs = 32;
+constexpr std::size_t kLittleWork = 1 << 16;
 
 }  // namespace
 
 CutTree::CutTree(const DynamicGraph& graph, FindCut find_cut)
     : find_cut_(std::move(find_cut)), nodes_(graph.n()), families_(graph.n()) {
   if (graph.present_count() == 0) return;
-  const std::vector<WeightedEdge> edges = gomory_hu_tree(graph);
+  const auto [edges, work] = gomory_hu_tree(graph);
+  work_to_build_ = work;
   const WeightedAdjacency tree = arcs_of(graph.n(), edges, edges.size());
   root_ = edges.empty() ? graph.vertices_by_rank().front() : edges.front().v;
   std::vector<Vertex> queue{root_};
@@ -99,7 +107,7 @@ void CutTree::add_vertex() {
 // Finds a minimum cut between v and its parent. A cut lighter than some level cannot part the
 // parent from what is known to reach it at that level. So those are sinks too, the flow stays
 // local, and no cut is lighter than both the level and the one found.
-void CutTree::repair(Vertex v) {
+std::size_t CutTree::repair(Vertex v) {
   const Vertex root = root_, parent = nodes_[v].parent;
   make_root(parent);
   const auto cut_at = [&](double level) {
@@ -108,8 +116,11 @@ void CutTree::repair(Vertex v) {
                      }));
   };
   Cut cut = cut_at(nodes_[v].weight);
+  std::size_t work = cut.work;
   if (cut.capacity > nodes_[v].weight) {
-    if (Cut other = cut_at(cut.capacity); other.capacity < cut.capacity) cut = std::move(other);
+    Cut other = cut_at(cut.capacity);
+    work += other.work;
+    if (other.capacity < cut.capacity) cut = std::move(other);
   }
   if (cut.side.front() == parent) make_root(std::exchange(v, parent));
   follow_cut(v, cut.side);
@@ -117,6 +128,7 @@ void CutTree::repair(Vertex v) {
   nodes_[v].raised = false;
   --raised_count_;
   make_root(root);
+  return work;
 }
 
 // Takes in a minimum cut between v and the root, by Gomory and Hu's lemma: where it parts a vertex
@@ -156,7 +168,9 @@ std::optional<double> CutTree::flow(Vertex s, Vertex t) {
 }
 
 // The heaviest go first, and become sinks for the others.
-std::vector<WeightedEdge> CutTree::repair_all() {
+bool CutTree::repair_all() {
+  if (raised_count_ > kFewRepairs + std::ssize(nodes_) / kCutsPerRepair) return false;
+  std::size_t work = 0;
   for (const double total = raised_count_; raised_count_ > 0;) {
     std::vector<Vertex> raised;
     for (Vertex v = 0; v < std::ssize(nodes_); ++v) {
@@ -165,9 +179,14 @@ std::vector<WeightedEdge> CutTree::repair_all() {
     std::ranges::stable_sort(raised, std::greater(), [&](Vertex v) { return nodes_[v].weight; });
     for (const Vertex v : raised) {
       if (raised_count_ % 64 == 0) checkpoint("Cutting", 1 - raised_count_ / total);
-      if (nodes_[v].raised) repair(v);
+      if (work > kLittleWork + kRepairArcsPerBuildArc * work_to_build_) return false;
+      if (nodes_[v].raised) work += repair(v);
     }
   }
+  return true;
+}
+
+std::vector<WeightedEdge> CutTree::edges() const {
   std::vector<WeightedEdge> edges;
   for (Vertex v = 0; v < std::ssize(nodes_); ++v) {
     if (nodes_[v].parent != kNone) edges.push_back({v, nodes_[v].parent, nodes_[v].weight});

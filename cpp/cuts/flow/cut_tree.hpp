@@ -20,6 +20,7 @@ class CutTree {
   struct Cut {
     double capacity;
     std::vector<Vertex> side;  // whose first vertex is s or t
+    std::size_t work;          // the arcs that were searched for it
   };
   using IsSink = std::function<bool(Vertex)>;
   // A cut between s and t in the graph as it is now, no heavier than some flow from s to t and the
@@ -34,9 +35,9 @@ class CutTree {
 
   // Repairs the edges that hide the answer, unless that takes more than a few.
   std::optional<double> flow(Vertex s, Vertex t);
-  Vertex raised_count() const { return raised_count_; }
-  // Makes it a Gomory-Hu tree again, and lists its edges from child to parent.
-  std::vector<WeightedEdge> repair_all();
+  // Makes it a Gomory-Hu tree again, or returns false once a new one would be less work.
+  bool repair_all();
+  std::vector<WeightedEdge> edges() const;  // from child to parent
 
  private:
   // A vertex, with the edge to its parent.
@@ -56,13 +57,14 @@ class CutTree {
   void walk(Vertex s, Vertex t, Visit&& visit);
   template <class Passes>
   auto reaches_root(Passes passes);
-  void repair(Vertex v);
+  std::size_t repair(Vertex v);  // returns its work
   void follow_cut(Vertex v, std::span<const Vertex> side);
 
   FindCut find_cut_;
   std::vector<Node> nodes_;
   std::vector<Family> families_;
   Vertex root_ = kNone, raised_count_ = 0;
+  std::size_t work_to_build_ = 0;
   std::uint64_t last_mark_ = 0;
 };
 

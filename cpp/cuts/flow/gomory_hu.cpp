@@ -38,7 +38,7 @@ struct Part {
 class Builder {
  public:
   explicit Builder(Vertex n) : n_(n) { tree_.reserve(n); }
-  std::vector<WeightedEdge> build(Part whole);
+  GomoryHuTree build(Part whole);
 
  private:
   void split(Part part, ContractedNetwork& network);
@@ -48,6 +48,7 @@ class Builder {
   Vertex n_;
   std::vector<WeightedEdge> tree_;
   std::vector<Part> waiting_;
+  std::size_t work_ = 0;
 };
 
 // A heavy edge gives its ends a high degree however little leads to them. The least cut within a
@@ -69,7 +70,7 @@ void guess_connectivity(Part& part, ContractedNetwork& network) {
   }
 }
 
-std::vector<WeightedEdge> Builder::build(Part whole) {
+GomoryHuTree Builder::build(Part whole) {
   {
     ContractedNetwork network(Node(whole.members.size()), whole.edges);
     guess_connectivity(whole, network);
@@ -83,7 +84,7 @@ std::vector<WeightedEdge> Builder::build(Part whole) {
     ContractedNetwork network(Node(part.members.size()), part.edges);
     split(std::move(part), network);
   }
-  return std::move(tree_);
+  return {std::move(tree_), work_};
 }
 
 void Builder::split(Part part, ContractedNetwork& network) {
@@ -105,6 +106,7 @@ void Builder::split(Part part, ContractedNetwork& network) {
   for (const Member& member : members) {
     if (member.end != kNone) attach(member.end, members[part.root].vertex);
   }
+  work_ += network.work();
 }
 
 // With every port for a sink, the cut is an upper bound. That says which sinks are safe.
@@ -138,7 +140,7 @@ void Builder::cut_off(Node v, std::vector<Member>& members, ContractedNetwork& n
 
 }  // namespace
 
-std::vector<WeightedEdge> gomory_hu_tree(const DynamicGraph& graph) {
+GomoryHuTree gomory_hu_tree(const DynamicGraph& graph) {
   if (graph.present_count() < 2) return {};
   Part whole;
   std::vector<Node> vertex_to_node(graph.n());

@@ -7,7 +7,12 @@
 
 namespace wyedelta::flow {
 
-// The edges of the tree, over the vertices that are present. The graph must be undirected.
-std::vector<WeightedEdge> gomory_hu_tree(const DynamicGraph& graph);
+struct GomoryHuTree {
+  std::vector<WeightedEdge> edges;  // over the vertices that are present
+  std::size_t work = 0;             // the arcs that were searched for it
+};
+
+// The graph must be undirected.
+GomoryHuTree gomory_hu_tree(const DynamicGraph& graph);
 
 }  // namespace wyedelta::flow

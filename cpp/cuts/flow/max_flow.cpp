@@ -9,8 +9,6 @@ namespace wyedelta::flow {
 namespace {
 constexpr std::size_t kWorkPerCheckpoint = 1 << 20;
 constexpr std::int64_t kMostParallelEdges = 256;
-// A new cut tree takes a cut for each vertex. So many of those cost as much as one repair.
-constexpr Vertex kCutsPerRepair = 8, kFewRepairs = 32;
 constexpr auto kNoOtherSink = [](Vertex) { return false; };
 }  // namespace
 
@@ -209,6 +207,7 @@ bool MaxFlowEngine::grow(Side side, const IsSink& is_sink) {
 // minimum cut. With further sinks the flow may end at those too, and the cut is no heavier than it.
 template <class IsSink>
 MaxFlowEngine::Side MaxFlowEngine::saturate(Vertex s, Vertex t, const IsSink& is_sink) {
+  arcs_reached_ = 0;
   while (true) {
     begin_phase();
     for (const Side side : {kSource, kSink}) start(side, side == kSource ? s : t);
@@ -221,6 +220,7 @@ MaxFlowEngine::Side MaxFlowEngine::saturate(Vertex s, Vertex t, const IsSink& is
       }
       met = grow(side, is_sink);
     } while (!met && searches_[side].frontier < searches_[side].reached.size());
+    arcs_reached_ += searches_[kSource].arcs + searches_[kSink].arcs;
     if (met) continue;
     for (const Slot slot : used_) {
       reset(slot);
@@ -234,7 +234,7 @@ MaxFlowEngine::Side MaxFlowEngine::saturate(Vertex s, Vertex t, const IsSink& is
 CutTree::Cut MaxFlowEngine::cut_between(Vertex s, Vertex t, const CutTree::IsSink& is_sink) {
   ++flows_run;
   const Side side = saturate(s, t, is_sink);
-  return {capacity_round(side), searches_[side].reached};
+  return {capacity_round(side), searches_[side].reached, arcs_reached_};
 }
 
 void MaxFlowEngine::start(Side side, Vertex root) {
@@ -270,10 +270,10 @@ double MaxFlowEngine::answer(Vertex s, Vertex t) {
 }
 
 std::vector<WeightedEdge> MaxFlowEngine::cut_tree() {
-  if (!tree_ || tree_->raised_count() > kFewRepairs + graph().n() / kCutsPerRepair) {
+  if (!tree_ || !tree_->repair_all()) {
     tree_.emplace(graph(), std::bind_front(&MaxFlowEngine::cut_between, this));
   }
-  return tree_->repair_all();
+  return tree_->edges();
 }
 
 std::vector<Vertex> MaxFlowEngine::cut_side(Vertex s, Vertex t) {

@@ -102,7 +102,8 @@ class MaxFlowEngine : public Engine {
   Mark first_mark_ = 0, next_mark_ = 2;
   std::array<Search, 2> searches_;
   std::array<Trail, 2> trails_;
-  std::size_t work_ = 0;  // since the last checkpoint
+  std::size_t arcs_reached_ = 0;  // by all phases of the last flow
+  std::size_t work_ = 0;          // since the last checkpoint
 };
 
 }  // namespace wyedelta::flow
