@@ -15,7 +15,7 @@ struct Hierarchy {
   std::vector<double> capacities;
 };
 
-// Bisection keeps sparse cuts better, and takes ten times as long or more.
+// Bisection keeps sparse cuts better, and takes about ten times as long.
 enum class Clustering { kLinkage, kBisection };
 
 Hierarchy build_hierarchy(Vertex n, std::span<const WeightedEdge> links, Clustering clustering);

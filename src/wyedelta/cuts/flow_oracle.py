@@ -62,7 +62,7 @@ class FlowOracle(PairStructure[_native.MaxFlowEngine | TreeEngine]):
 
     `clustering` says how either method builds that tree. "linkage" merges by average linkage.
     "bisection" finds the large clusters by minimum cuts. That keeps sparse cuts better, and makes
-    each build ten times as slow or more, and with it the insertions of method "tree".
+    each build about ten times as slow, and with it the insertions of method "tree".
 
     >>> f = FlowOracle(Graph([("s", "a", 3), ("a", "t", 2), ("s", "t", 1.5)]))
     >>> f.query("s", "t"), f.cut("s", "t")[1]
