@@ -54,7 +54,9 @@ if TYPE_CHECKING:
     from wyedelta.sparsifiers import Clustering as Clustering
     from wyedelta.sparsifiers import LowStretchForest as LowStretchForest
     from wyedelta.sparsifiers import Spanner as Spanner
+    from wyedelta.sparsifiers import Sparsification as Sparsification
     from wyedelta.sparsifiers import SpectralSparsifier as SpectralSparsifier
+    from wyedelta.sparsifiers import sparsify as sparsify
     from wyedelta.sparsifiers.subgraph import SubgraphStructure as SubgraphStructure
     from wyedelta.structure import Reduction as Reduction
     from wyedelta.structure import load as load
@@ -77,6 +79,8 @@ else:
             "LowStretchForest",
             "SpectralSparsifier",
             "Change",
+            "sparsify",
+            "Sparsification",
         ),
         "electrical.resistance": ("Resistance",),
         "electrical.schur_complement": ("SchurComplement",),
