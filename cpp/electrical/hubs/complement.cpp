@@ -29,7 +29,7 @@ class Sampler {
       Source& source = sources_[h];
       for (const WeightedArc& link : links(h)) {
         source.degree += link.weight;
-        if (walker.site(link.to).hub == kNone) source.outward += link.weight;
+        if (!walker.site(link.to).is_hub()) source.outward += link.weight;
       }
       int& ground = root_to_ground.try_emplace(vertex_to_root[walker.hubs()[h]], h).first->second;
       if (source.degree > sources_[ground].degree) ground = h;
@@ -106,7 +106,7 @@ class Sampler {
     const double before = walker_.work;
     double due = walker_.random.uniform();
     for (const WeightedArc& link : links(h)) {
-      if (walker_.site(link.to).hub != kNone) continue;
+      if (walker_.site(link.to).is_hub()) continue;
       for (due += density * link.weight; due >= 1; --due) {
         walks_.push_back({link.to});
         if (walks_.size() == kWalksAtOnce && !finish_walks(h)) return false;
@@ -134,8 +134,8 @@ class Sampler {
         matrix[g][h] = -walks / (sources_[g].density + sources_[h].density);
       }
       for (const WeightedArc& link : links(g)) {
-        const Hub h = walker_.site(link.to).hub;
-        if (h != kNone && h < g) matrix[g][h] -= link.weight;
+        const Site& site = walker_.site(link.to);
+        if (site.is_hub() && site.hub < g) matrix[g][site.hub] -= link.weight;
       }
       matrix[g][g] = sources_[g].degree * (sources_[g].grounded ? 16 : kLeak);
       for (int h = 0; h < g; ++h) {

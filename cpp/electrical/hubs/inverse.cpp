@@ -8,11 +8,11 @@
 namespace wyedelta::hubs {
 namespace {
 
-constexpr int kSketches = 16, kPowerSteps = 3;
+constexpr int kSketches = 16, kPowerSteps = 4;
 constexpr std::size_t kMostFreshTerms = 1024;
 constexpr double kRounding = 1e-13;
 constexpr double kLeastLeft = 0.05;  // of a conductance, after one step. Less is mostly error.
-constexpr double kMostDrift = 0.5, kMostUnmeasuredDrift = 0.8;
+constexpr double kMostDrift = 0.5, kMostUnmeasuredDrift = 0.65;
 
 }  // namespace
 
@@ -28,13 +28,16 @@ void Inverse::note_largest() {
   for (int h = 0; h < entries_.rows(); ++h) largest_ = std::max(largest_, entries_[h][h]);
 }
 
-double Inverse::doubt(std::span<const Share> q) const {
+double Inverse::first_order(std::span<const Share> q) const {
   double sums[kSketches] = {};
   for (const auto [hub, value] : q) {
     for (int j = 0; j < kSketches; ++j) sums[j] += value * sketch_[hub][j];
   }
-  const double first_order = std::inner_product(sums, sums + kSketches, sums, 0.0);
-  return first_order / kSketches / (1 - drift_) + kRounding * largest_;
+  return std::inner_product(sums, sums + kSketches, sums, 0.0) / kSketches;
+}
+
+double Inverse::doubt(std::span<const Share> q) const {
+  return first_order(q) / (1 - drift_) + kRounding * largest_;
 }
 
 std::vector<double> Inverse::potentials(std::span<const Share> p) {
@@ -73,9 +76,10 @@ void Inverse::bridge(const Shares& p, double resistance, std::span<const double>
 
 void Inverse::neglect(const Shares& p, double c) {
   const std::vector<double> y = potentials(p);
+  const double size = c * dot(p, y);
+  fresh_ = std::sqrt(fresh_ * fresh_ + 2 * std::abs(c) * first_order(p) + size * size);
   sketch(y, c);
   fresh_terms_.push_back({p, c});
-  fresh_ += std::abs(c * dot(p, y));
   if (!(drift_ + fresh_ <= kMostUnmeasuredDrift) || fresh_terms_.size() > kMostFreshTerms) {
     measure_drift();
   }

@@ -18,8 +18,6 @@ class Inverse {
   Inverse(Matrix&& entries, std::uint64_t seed);
 
   int size() const { return entries_.rows(); }  // padded
-  // About the largest resistance between two hubs, or more.
-  double diameter() const { return 2 * largest_ / (1 - drift_); }
   double operator()(int g, int h) const { return entries_[g][h]; }
   const double* row(int h) const { return entries_[h]; }
   // How far qᵀMq may be off.
@@ -47,6 +45,7 @@ class Inverse {
 
   std::vector<double> potentials(std::span<const Share> p);
   void sketch(std::span<const double> potentials, double c);
+  double first_order(std::span<const Share> q) const;
   void measure_drift();
   void note_largest();
 
@@ -57,7 +56,7 @@ class Inverse {
   double drift_ = 0;           // its norm beside S
   std::vector<double> worst_;  // the potentials on which it weighs most
   std::vector<Term> fresh_terms_;
-  double fresh_ = 0;  // at most what they add to the norm
+  double fresh_ = 0;  // their Frobenius norm beside S, which is at least what they add
   bool sound_ = true;
 };
 

@@ -15,13 +15,15 @@ constexpr double kNoise = 0.2, kComplementNoise = 0.3, kDoubt = 0.4;
 // An update that changes S by more than this share of eps takes a step. Of the others, a sample is
 // noted in terms of the second size.
 constexpr double kStep = 0.3, kTerm = 0.125;
-constexpr double kUnheeded = 0.5;    // No update that changes S by more is passed over.
 constexpr double kLargestEps = 0.3;  // Beyond it, samples are too few to tell their own variance.
 // The samples of a first try, times eps. A try of n samples pushes at most n times so many links,
 // where each gains that share of the energy over n².
 constexpr double kFirstSamples = 1.2, kFirstUpdateSamples = 0.6;
 constexpr double kLinks = 32, kUpdateLinks = 4, kPushGain = 0.1;
 constexpr double kFewSamples = 16;
+// For shortcuts: an anchor's resistance over the energy, and the share of eps that may be left.
+constexpr double kWeakestAnchor = 6, kMostRest = 0.7;
+constexpr double kMostShortcuts = 512;  // samples; with more, little is ever left to them
 constexpr double kMostSamples = 1 << 18, kMostPatience = 16;
 // What a first build may spend.
 constexpr double kStepsPerWalk = 100, kMostStepsPerItem = 4000;
@@ -52,7 +54,8 @@ void Oracle::build() {
     auto inverse = sample_inverse(network, roots, each, budget, walker);
     price_ += kItemsPerStep * walker.work;
     const bool starved = std::exchange(walker.work, 0) > 0.8 * budget;
-    if (inverse) table_.emplace(Table{std::move(walker), std::move(*inverse), starved});
+    if (inverse)
+      table_.emplace(Table{std::move(walker), std::move(*inverse), starved, items() / 2});
   }
   solver_.work += price_;
   rent_ = 0;
@@ -71,7 +74,7 @@ void Oracle::charge() {
 
 void Oracle::resize(Vertex n) {
   for (Vertex v = n; table_ && v < solver_.network().n(); ++v) {
-    if (table_->walker.site(v).hub != kNone) drop();
+    if (table_->walker.site(v).is_hub()) drop();
   }
   solver_.resize(n);
   if (!table_) return;
@@ -84,7 +87,7 @@ bool Oracle::reaches_hub(Vertex v) {
   Walker& walker = table_->walker;
   const iterative::RoutingForest& forest = solver_.forest();
   for (Vertex above = v; above != kNone; above = forest.hook(above).parent) {
-    if (walker.site(above).hub != kNone) return true;
+    if (walker.site(above).hub != kNone) return true;  // It is one, or next to one.
   }
   table_->projection.start(walker, {});
   std::vector<Vertex> found{v};
@@ -117,10 +120,30 @@ std::optional<double> Oracle::energy(std::span<const Current> demand) {
   if (found) {
     ++counts.estimates;
     table_->idle = 0;
-  } else {
-    rent_ += solver_.work - before;
   }
+  // Once much of the graph is new, other hubs may make the walks far shorter.
+  if (!found || table_->updates_left < 0) rent_ += solver_.work - before;
   return found;
+}
+
+// Often the pushes have found nearly all the energy, and walks need only show that. Any flow that
+// takes the residuals to the hubs will do then, so they end at the first anchor.
+std::optional<double> Oracle::estimate_by_shortcuts(double eps, double limit) {
+  Walker& walker = table_->walker;
+  Projection& projection = table_->projection;
+  const double count = kFirstSamples / eps;
+  projection.push(walker, kPushGain / (count * count), kLinks * count);
+  const double pushed = projection.pushed(walker);
+  if (pushed == 0 || count > kMostShortcuts) return {};
+  const auto found =
+      projection.sample(walker, table_->inverse, samples(count), limit, kWeakestAnchor * pushed);
+  if (!found) return {};
+  // The energy is about the sum without the shortcuts, or more, and about that with them, or less.
+  const double energy = found->near + found->far + found->shortcuts / 2;
+  const double rest = std::abs(energy - pushed) + found->shortcuts / 2 + 2 * found->error;
+  if (!(rest <= kMostRest * eps * pushed)) return {};
+  if (!(table_->inverse.doubt(projection.arrivals(walker)) <= kDoubt * eps * energy)) return {};
+  return energy;
 }
 
 // Each try pushes further and draws more walks than the last, until a solve would be cheaper.
@@ -130,6 +153,7 @@ std::optional<double> Oracle::estimate(std::span<const Current> demand) {
   Projection& projection = table_->projection;
   const double eps = std::min(eps_, kLargestEps), limit = walker.work + 4 * items() + 2e4 / eps;
   projection.start(walker, demand);
+  if (const auto energy = estimate_by_shortcuts(eps, limit)) return energy;
   for (double count = kFirstSamples / eps; 4 * count < limit - walker.work && count < kMostSamples;
        count *= 3) {
     projection.push(walker, kPushGain / (count * count), kLinks * count);
@@ -152,6 +176,7 @@ void Oracle::set(Slot slot, const WeightedEdge& edge) {
   const double before = slot < std::ssize(edges) ? edges[slot].weight : 0;
   if (edge.weight == iterative::kInfinity && edge.u != edge.v) drop();
   if (!table_ || edge.u == edge.v || edge.weight == before) return solver_.set(slot, edge);
+  --table_->updates_left;
   bool followed = edge.weight > before || change(slot, edge);
   followed = followed && follow(edge.u, edge.v, edge.weight - before);
   if (edge.weight > before) followed &= change(slot, edge);
@@ -171,28 +196,25 @@ bool Oracle::follow(Vertex u, Vertex v, double change) {
   Inverse& inverse = table_->inverse;
   Projection& projection = table_->projection;
   const double eps = std::min(eps_, kLargestEps), error = kNoise * eps;
-  // Where no two hubs are far apart, a sample of the changes will do.
-  const double heeded = std::min(1.0, std::abs(change) * inverse.diameter() / (kUnheeded * eps));
-  const bool skipped = walker.random.uniform() >= heeded;
-  if (skipped && change < 0) return true;
   const bool bridge = solver_.forest().root_of(u) != solver_.forest().root_of(v);
-  if (skipped && !bridge) return true;
-  if (bridge && (change < 0 || solver_.network().links(v).empty())) return true;
+  if (bridge && change < 0) return true;
   if (!reaches_hub(u) || (bridge && !reaches_hub(v))) return true;
   const double limit = walker.work + price_ / kItemsPerStep, enough = 2 / (eps * eps);
   const Current demand[] = {{u, 1}, {v, -1}};
   projection.start(walker, demand);
-  for (double count = bridge ? enough : kFirstUpdateSamples / eps; count < kMostSamples;
-       count *= 4) {
+  const double first = bridge ? enough : kFirstUpdateSamples / eps;
+  double shortcut = bridge || first > kMostShortcuts ? 0 : kWeakestAnchor / std::abs(change);
+  for (double count = first; count < kMostSamples; count *= 3) {
     projection.push(walker, kPushGain / (count * count), kUpdateLinks * count);
-    const auto found = projection.sample(walker, inverse, samples(count), limit);
+    const auto found =
+        projection.sample(walker, inverse, samples(count), limit, std::exchange(shortcut, 0));
     if (!found) break;
     const double resistance = 1 / std::abs(change) + std::max(0.0, found->near);
     const double c = std::copysign(1 / resistance, change);
     const double size = (std::max(0.0, found->far) + found->spread) / resistance;
-    if (!bridge && (size <= kStep * eps || heeded < 1)) {
-      const double chance = std::min(heeded, size / (kTerm * eps));
-      if (walker.random.uniform() * heeded < chance) {
+    if (!bridge && size <= kStep * eps && found->shortcuts <= eps * resistance) {
+      const double chance = std::min(1.0, size / (kTerm * eps));
+      if (walker.random.uniform() < chance) {
         inverse.neglect(projection.arrivals(walker), c / chance);
       }
       return true;

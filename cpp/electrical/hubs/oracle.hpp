@@ -49,7 +49,8 @@ class Oracle {
   struct Table {
     Walker walker;
     Inverse inverse;
-    bool starved;  // whether its build ran out of steps
+    bool starved;         // whether its build ran out of steps
+    double updates_left;  // until its hubs count as old
     Projection projection = {};
     double charged = 0;  // of its work, to the solver
     double idle = 0;     // the work since its last estimate
@@ -61,6 +62,7 @@ class Oracle {
   bool change(Slot slot, const WeightedEdge& edge);
   bool reaches_hub(Vertex v);
   std::optional<double> estimate(std::span<const Current> demand);
+  std::optional<double> estimate_by_shortcuts(double eps, double limit);
   bool follow(Vertex u, Vertex v, double change);
   std::vector<double> side_of(Vertex v);
 

@@ -1,6 +1,7 @@
 #include "electrical/hubs/projection.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <utility>
 
@@ -72,8 +73,8 @@ void Projection::spread_starts(Walker& walker, std::span<const Current> among,
 
 // The two factors of pᵀS⁺p come from independent walks, or their noise would add to it.
 std::optional<Estimate> Projection::sample(Walker& walker, const Inverse& inverse, int count,
-                                           double limit) {
-  Estimate found{.near = energy_ * walker.unit()};
+                                           double limit, double shortcut) {
+  Estimate found{.near = pushed(walker)};
   sources_.resize(listed_.size());
   sinks_.resize(listed_.size());
   std::size_t sources = 0, sinks = 0;
@@ -98,7 +99,8 @@ std::optional<Estimate> Projection::sample(Walker& walker, const Inverse& invers
     const auto among = i < 2 ? std::span(sources_).first(sources) : std::span(sinks_).first(sinks);
     spread_starts(walker, among, quarter(i));
   }
-  if (!walker.run(walks_, limit)) return {};
+  if (!walker.run(walks_, limit, float(shortcut / walker.unit()))) return {};
+  if (shortcut > 0) found.shortcuts = shortcut_energy(walker);
 
   const auto a = quarter(0), b = quarter(2);
   auto c = quarter(1), d = quarter(3);
@@ -122,6 +124,24 @@ std::optional<Estimate> Projection::sample(Walker& walker, const Inverse& invers
   found.error = scale * std::sqrt(deviations * count / (count - 1));
   found.spread = std::max(0.0, mass_ * mass_ * found.spread / count - found.far) / (2 * count);
   return found;
+}
+
+// The square of an anchor's current is estimated by the pairs of walks that end there.
+double Projection::shortcut_energy(Walker& walker) {
+  const std::size_t mask = std::bit_ceil(8 * walks_.size()) - 1;
+  anchors_.assign(mask + 1, kNone);  // a hash table that takes a vertex many times
+  double pairs = 0;
+  for (const Walk& walk : walks_) {
+    const Site& site = walker.site(walk.at);
+    std::size_t place = Random::scramble(walk.at) & mask;
+    if (!site.anchored) continue;
+    for (; anchors_[place] != kNone; place = (place + 1) & mask) {
+      if (anchors_[place] == walk.at) pairs += 2 * site.anchor_resistance();
+    }
+    anchors_[place] = walk.at;
+  }
+  const double each = 2 * mass_ / double(walks_.size());
+  return pairs * each * each * walker.unit();
 }
 
 const Shares& Projection::arrivals(const Walker& walker) {

@@ -18,9 +18,10 @@ struct Current {
 };
 
 struct Estimate {
-  double near = 0, far = 0;  // b_FᵀL_FF⁻¹b_F and pᵀS⁺p, both without bias
+  double near = 0, far = 0;  // b_FᵀL_FF⁻¹b_F and pᵀS⁺p, without bias but for shortcuts
   double error = 0;          // the standard error of their sum
   double spread = 0;         // about what the noise in `arrivals` adds to their energy
+  double shortcuts = 0;      // the energy in the links from anchors
 };
 
 class Projection {
@@ -30,13 +31,18 @@ class Projection {
   // Pushes at most so many links, wherever each gains more than `share` of the energy so far.
   void push(Walker& walker, double share, double links);
   // Draws `count` samples of four walks. Gives nothing if the walker's work passes `limit`.
-  std::optional<Estimate> sample(Walker& walker, const Inverse& inverse, int count, double limit);
+  // With a `shortcut`, they end at anchors of less resistance, and estimate the energy of that
+  // flow.
+  std::optional<Estimate> sample(Walker& walker, const Inverse& inverse, int count, double limit,
+                                 double shortcut = 0);
+  double pushed(const Walker& walker) const { return energy_ * walker.unit(); }
   // p, by the last samples.
   const Shares& arrivals(const Walker& walker);
 
  private:
   void add(Walker& walker, Vertex v, float current);
   void hand_on(Walker& walker, Site& site);
+  double shortcut_energy(Walker& walker);
   void spread_starts(Walker& walker, std::span<const Current> among, std::span<Walk> walks) const;
 
   std::vector<Vertex> listed_;  // all that may have a residual
@@ -46,6 +52,7 @@ class Projection {
   std::vector<Current> sources_, sinks_;  // each with the running sum of their sizes
   std::vector<Walk> walks_;               // in quarters: from sources twice, then from sinks twice
   std::vector<int> hub_to_count_;
+  std::vector<Vertex> anchors_;
   Shares arrivals_;
 };
 

@@ -24,13 +24,13 @@ void open_traps(const Network& network, std::span<const Vertex> starts, std::siz
   std::vector<Walk> trials(8 * most);
   for (std::int64_t length = kLongestTrial; length >= kShortestTrial; length /= 2) {
     for (Walk& trial : trials) trial = {starts[walker.random.below(starts.size())]};
-    walker.run(trials, iterative::kInfinity, length);
+    walker.run(trials, iterative::kInfinity, 0, length);
     for (const Walk& trial : trials) {
       if (walker.hubs().size() >= most) return;
       if (trial.hub != kNone) continue;
       Walk again{busiest_around(network, walker, trial.at)};
       const Vertex candidate = again.at;
-      if (!walker.run({&again, 1}, iterative::kInfinity, length / 2)) walker.add_hub(candidate);
+      if (!walker.run({&again, 1}, iterative::kInfinity, 0, length / 2)) walker.add_hub(candidate);
     }
   }
 }

@@ -11,7 +11,7 @@ namespace {
 constexpr double kWaitingSteps = 4;  // what a round costs at least, however few walks are left
 constexpr double kStepsPerCheckpoint = 1 << 17;
 constexpr double kWidestDegree = 1e30;  // beside the unit, either way
-constexpr std::size_t kMostWords = 1 << 30;
+constexpr std::size_t kMostWords = 1 << 29;
 
 }  // namespace
 
@@ -31,25 +31,32 @@ bool Walker::start(const Network& network, std::span<const Vertex> hubs) {
 
 void Walker::add_hub(Vertex v) {
   sites_[v] = {.hub = Hub(hubs_.size())};
+  is_hub_[v] = true;
   hubs_.push_back(v);
 }
 
 void Walker::resize(Vertex n) {
   sites_.resize(n);
   rooms_.resize(n);
+  is_hub_.resize(n);
 }
 
 bool Walker::read(const Network& network, Vertex v) {
   Site& site = sites_[v];
   const auto links = network.links(v);
   if (!links.empty() && network.inverse_degree(v) == 0) return false;
-  if (site.hub != kNone) return true;
+  if (site.is_hub()) return true;
   const double inverse_degree = network.inverse_degree(v) / unit_;
   const bool in_range = inverse_degree < kWidestDegree && inverse_degree * kWidestDegree > 1;
   if (links.size() > most_links_ || !(in_range || links.empty())) return false;
   site.count = std::uint16_t(links.size());
   site.inverse_degree = float(inverse_degree);
   site.aliased = std::ranges::any_of(links, [&](auto& x) { return x.weight != links[0].weight; });
+  const auto anchor = std::ranges::find_if(links, [&](const WeightedArc& link) {
+    return is_hub_[link.to] && 2 * link.weight * network.inverse_degree(v) * site.count >= 1;
+  });
+  site.anchored = anchor != links.end();
+  site.hub = site.anchored ? sites_[anchor->to].hub : kNone;
   const std::size_t size = links.size() * (site.aliased ? 3 : 1);
   if (size > rooms_[v]) {
     rooms_[v] = std::uint32_t(size + rooms_[v] / 2);
@@ -93,7 +100,7 @@ void Walker::write_aliases(std::span<const WeightedArc> links, double inverse_de
 }
 
 // No outcome of a step can be predicted, so there is no branch.
-bool Walker::run(std::span<Walk> walks, double limit, std::int64_t rounds) {
+bool Walker::run(std::span<Walk> walks, double limit, float shortcut, std::int64_t rounds) {
   if (moving_.size() < walks.size()) moving_.resize(walks.size());
   std::size_t live = 0;
   for (Walk& walk : walks) moving_[live++].walk = &walk;
@@ -101,17 +108,19 @@ bool Walker::run(std::span<Walk> walks, double limit, std::int64_t rounds) {
   const std::uint32_t* const words = words_.data();
   for (double checked = work, moved = 0;; --rounds, moved = 1) {
     Random dice = random;
+    const float allowed = moved > 0 ? shortcut : 0;
     std::size_t kept = 0;
     for (const Moving& here : std::span(moving_).first(live)) {
       Walk* const walk = here.walk;
       const Site site = sites[walk->at];
-      walk->hub = site.hub;
+      const bool goes_on = site.anchored & !(site.anchor_resistance() < allowed);
+      walk->hub = Hub(site.hub | -int(goes_on));
       walk->potential += moved * (site.residual * site.inverse_degree);
       const std::uint64_t bits = dice.next(), drawn = (bits >> 32) * site.count >> 32;
       const std::uint32_t* const exit = words + site.first + drawn * (1 + 2 * site.aliased);
       prefetch_line(exit);
       moving_[kept] = {walk, exit, site.aliased, std::uint32_t(bits)};
-      kept += site.hub == kNone;
+      kept += walk->hub == kNone;
     }
     random = dice;
     work += double(live) + kWaitingSteps;

@@ -1,5 +1,7 @@
 // Random walks on a changing network, each until it meets a hub.
 //
+// A vertex with a link to a hub that is not weak beside its others is anchored to that hub.
+//
 // A step is two reads at random, so the walker keeps the smallest copy of the network that it can.
 // Invariant: that copy agrees with the network, provided that `read` hears of both ends of each
 // changed edge.
@@ -20,15 +22,19 @@ using Hub = std::int16_t;  // a position in the list of hubs
 
 // All that a step or a push reads of a vertex.
 struct Site {
-  std::uint32_t first : 30 = 0;  // of its exits, in words
+  std::uint32_t first : 29 = 0;  // of its exits, in words
   // An exit is a neighbour, or with unequal conductances an entry of Walker's alias table: one
   // neighbour, another, and the chance of the first in units of 2⁻³².
   std::uint32_t aliased : 1 = 0;
-  std::uint32_t listed : 1 = 0;  // by the projection in hand
-  std::uint16_t count = 0;       // of exits; 0 at a hub
-  Hub hub = kNone;
-  float inverse_degree = 0;  // in the walker's unit; 0 at a hub
-  float residual = 0;        // of the projection in hand
+  std::uint32_t listed : 1 = 0;    // by the projection in hand
+  std::uint32_t anchored : 1 = 0;  // to `hub`, by a link of at most `anchor_resistance`
+  std::uint16_t count = 0;         // of exits; 0 at a hub
+  Hub hub = kNone;                 // that it is, or is anchored to
+  float inverse_degree = 0;        // in the walker's unit; 0 at a hub
+  float residual = 0;              // of the projection in hand
+
+  bool is_hub() const { return hub != kNone && !anchored; }
+  float anchor_resistance() const { return inverse_degree * float(count << aliased); }
 };
 
 struct Walk {
@@ -57,7 +63,8 @@ class Walker {
 
   // Moves all walks in step, so that their waits for memory overlap. Returns whether all have ended
   // within `rounds` steps each, and before `work` has passed `limit`. None may start without links.
-  bool run(std::span<Walk> walks, double limit,
+  // After its first step, a walk also ends at an anchor whose resistance is below `shortcut`.
+  bool run(std::span<Walk> walks, double limit, float shortcut = 0,
            std::int64_t rounds = std::numeric_limits<std::int64_t>::max());
 
   Random random;
@@ -77,6 +84,7 @@ class Walker {
   ScatteredVector<std::uint32_t> words_;
   std::vector<std::uint32_t> rooms_;  // by vertex: the words that are its own
   std::vector<Vertex> hubs_;
+  std::vector<bool> is_hub_;  // by vertex, and small enough to stay in the cache
   std::size_t most_links_ = 0;
   double unit_ = 1;
   std::vector<Moving> moving_;

@@ -32,7 +32,7 @@ LOCAL_QUERY_TIMES_EPS = 3e-6
 ALL_EDGES_PER_ITEM = 2.5e-6  # times eps to the 1.5
 
 # Hubs. A step is one of a walk. The others are for eps = 0.1, in a small world.
-PER_STEP, HUB_PAIR, HUB_UPDATE = 6e-9, 8e-6, 5e-6
+PER_STEP, HUB_PAIR, HUB_UPDATE = 6e-9, 6e-6, 4e-6
 HUB_STEPS, HUB_INVERSIONS_PER_CUBE = 2e4, 1.5e-10  # for each hub; and for their number
 
 # An update and `reduced()` of a SchurComplement. A width is that of a top separator.
