@@ -100,6 +100,10 @@ def reduced(structure, s, t):
     structure.reduced()
 
 
+def energy(structure, s, t):
+    structure.energy()
+
+
 class Row(NamedTuple):
     chapter: int
     result: str
@@ -120,13 +124,18 @@ def schur(method, eps, edges):
     return wd.SchurComplement(unit(edges), terminals(edges), method, eps, seed=1)
 
 
-def resistance(method, eps, edges, graph=unit, **options):
-    return wd.Resistance(graph(edges), method, eps, seed=1, **options)
+def resistance(method, eps, edges, graph=unit):
+    return wd.Resistance(graph(edges), method, eps, seed=1)
 
 
-def solver(method, edges):
+def solver(method, eps, edges):
     demand = np.random.default_rng(1).normal(size=edges.max() + 1)
-    return wd.LaplacianSolver(unit(edges), demand - demand.mean(), method, 0.3, seed=1)
+    return wd.LaplacianSolver(unit(edges), demand - demand.mean(), method, eps, seed=1)
+
+
+def solver_between_terminals(edges):
+    currents = dict(zip(terminals(edges), [1.0, -1.0] * 4, strict=True))
+    return wd.LaplacianSolver(unit(edges), currents, "hubs", 0.1, seed=1)
 
 
 def bunches(stretch, levels, edges):
@@ -177,7 +186,19 @@ ROWS = [
     Row(3, "Resistance, `walks`, weighted", "0.83", "power law", SLOW,
         partial(resistance, "walks", 0.3, graph=conductances), reweighings, 0.02),
     Row(3, "Laplacian solver, `walks`", "0.92", "grid", SLOW,
-        partial(solver, "walks"), reweighings, 0.01),
+        partial(solver, "walks", 0.3), reweighings, 0.01),
+    Row(3, "Resistance, `hubs`", "0.75", "power law", MIDDLE,
+        partial(resistance, "hubs", 0.1), toggles, 1),
+    Row(3, "Resistance, `hubs`, weighted", "0.83", "power law", MIDDLE,
+        partial(resistance, "hubs", 0.1, graph=conductances), reweighings, 1),
+    Row(3, "Resistance, `sparsified`", "0.42", "dense", LARGE,
+        partial(resistance, "sparsified", 0.5), toggles, 0.1),
+    Row(3, "Energy of 8 currents, `hubs`", "0.75", "power law", MIDDLE,
+        solver_between_terminals, reweighings, 0.5, energy),
+    Row(3, "Energy of any demand, `iterative`", "0.92", "grid", MIDDLE,
+        partial(solver, "iterative", 0.1), reweighings, 1, energy),
+    Row(3, "Laplacian solver, `iterative`", "0.92", "grid", MIDDLE,
+        partial(solver, "iterative", 0.1), reweighings, 50),
     Row(4, "Clustering", "0", "grid", MIDDLE,
         on_unit(wd.Clustering, 0.2, seed=1), toggles, 0.5, nothing),
     Row(4, "Spanner, stretch 5", "0", "power law", MIDDLE,
@@ -188,8 +209,10 @@ ROWS = [
         forest_with_tradeoff, toggles, 0.2, nothing),
     Row(4, "Low-stretch forest, `sparsifier`", "0.25", "dense", MIDDLE,
         on_unit(wd.LowStretchForest, "sparsifier", seed=1), toggles, 0.3, nothing),
-    Row(4, "Spectral sparsifier", "0", "dense", MIDDLE,
+    Row(4, "Spectral sparsifier, `bundles`", "0", "dense", MIDDLE,
         on_unit(wd.SpectralSparsifier, 0.5, seed=1), toggles, 0.3, nothing),
+    Row(4, "Spectral sparsifier, `leverage`", "0", "dense", MIDDLE,
+        on_unit(wd.SpectralSparsifier, 0.5, method="leverage", seed=1), toggles, 0.3, nothing),
     Row(5, "Minimum cut, `contraction`", "0", "power law", MIDDLE,
         on_unit(wd.MinCut, "contraction"), insertions, 1, whole),
     Row(5, "Minimum cut, `flows`", "0", "power law", MIDDLE,
@@ -262,7 +285,7 @@ def measured(row):
         str(row.chapter),
         row.result,
         row.proved,
-        f"{exponent:.2f}".replace("-", "−"),
+        f"{exponent:z.2f}".replace("-", "−"),
         f"{row.family}, {sizes[0]:,} to {sizes[-1]:,}",
         f"{duration(seconds[0])} to {duration(seconds[-1])}",
     )

@@ -7,7 +7,7 @@
 namespace wyedelta::metric {
 namespace {
 
-constexpr std::int64_t kLookup = 4;  // the units that a search of a bunch takes
+constexpr std::int64_t kLookup = 4;    // the units that a search of a bunch takes
 constexpr double kSlackPerTier = 0.4;  // below 1; more makes repairs smaller and estimates looser
 
 struct Offer {

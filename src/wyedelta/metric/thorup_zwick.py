@@ -5,7 +5,7 @@ it. Joining each terminal to its bunch keeps all distances among terminals withi
 
 The thesis builds all bunches anew every √m insertions, so an insertion's share is √m·n^(1/r), which
 is linear at r = 2. On one level they are instead repaired where a new edge changes them, for a part
-of that share per insertion. Edges are pending, and cause a build, only if repairs fall behind.
+of that share per insertion. Edges wait for a build only once repairs fall behind, or have cost one.
 """
 
 from __future__ import annotations
@@ -27,7 +27,7 @@ from wyedelta.support.options import check_at_least
 
 _DEFAULT_DEPTH = 3
 # On one level, this many times √m edges may be pending. A build and the repairs before it then cost
-# an insertion at most two thirds of the thesis's share.
+# an insertion at worst about two thirds of the thesis's share.
 _PATIENCE = 3
 
 
