@@ -6,6 +6,7 @@ import wyedelta as wd
 from benchmarks.harness import duration, median_timed, remark, report, timed
 from benchmarks.sparsifiers import dense
 from benchmarks.workloads import mixed_updates, standard
+from tests.workloads import pieces
 from wyedelta.sparsifiers import sparsify
 from wyedelta.sparsifiers.spectrum import measured_eigenvalue_range
 
@@ -23,8 +24,8 @@ def quality(sparsifier):
 def follow(work, graph, updates):
     """Makes each update as a call of its own, so that no renewal waits for the end of a batch."""
     build_seconds, sparsifier = median_timed(lambda: build(graph), 3)
-    calls = {"+": sparsifier.insert, "-": sparsifier.delete, "=": sparsifier.set_weight}
-    seconds, _ = timed(lambda: [calls[sign](*fields) for sign, *fields in updates])
+    logs = pieces(updates, 1)
+    seconds, _ = timed(lambda: [sparsifier.apply(log) for log in logs])
     report(work, seconds / len(updates), "building again", build_seconds, quality(sparsifier))
 
 

@@ -14,6 +14,7 @@ namespace {
 
 constexpr std::size_t kBatch = 4096;      // candidates whose columns are sorted by length together
 constexpr int kLargestStar = 32;          // in a round, with parallel edges counted one by one
+constexpr int kHubDegree = 48;            // A node of more stays out of all rounds.
 constexpr int kLargestExactStar = 3;      // Its clique has no more edges than it has.
 constexpr double kCandidateShare = 0.25;  // of the nodes, by least degree
 constexpr double kLeastYield = 0.02;      // of the edges, that must be at a candidate
@@ -33,8 +34,14 @@ class SampledFactor::Rounds {
       ++nodes_[edge.u].degree;
       ++nodes_[edge.v].degree;
     }
+    const auto is_hub = [&](Vertex v) { return nodes_[v].degree > kHubDegree; };
     for (Vertex v = 0; v < factor.size(); ++v) {
-      if (nodes_[v].degree > 0 && v != factor.ground_) remaining_.push_back(v);
+      if (nodes_[v].degree > 0 && !is_hub(v) && v != factor.ground_) remaining_.push_back(v);
+    }
+    for (WeightedEdge& edge : edges_) {
+      const bool inert = is_hub(edge.u) & is_hub(edge.v);
+      std::swap(edge, inert ? edges_[inert_] : edge);
+      inert_ += inert;
     }
   }
 
@@ -121,8 +128,8 @@ class SampledFactor::Rounds {
   // Drops the edges that the last round took, and lists the others at each end that is a candidate.
   // No branch could be predicted here, so what is not wanted is written to place 0.
   void list_stars() {
-    std::size_t kept = 0;
-    for (const WeightedEdge edge : edges_) {
+    std::size_t kept = inert_;
+    for (const WeightedEdge edge : std::span(edges_).subspan(inert_)) {
       const std::uint32_t at_u = cursors_[edge.u], at_v = cursors_[edge.v];
       const std::uint32_t alive = (at_u != kGone) & (at_v != kGone);
       const std::uint32_t to_u = at_u & -alive, to_v = at_v & -alive;
@@ -204,6 +211,7 @@ class SampledFactor::Rounds {
 
   SampledFactor& factor_;
   std::vector<WeightedEdge>& edges_;  // with those of the last round's nodes still among them
+  std::size_t inert_ = 0;             // the first so many join two hubs
   std::vector<Node> nodes_;
   std::vector<std::uint32_t> cursors_;  // where a candidate's next arc goes; or kIdle, or kGone
   std::vector<Vertex> remaining_, candidates_;

@@ -35,17 +35,23 @@ Preconditioner deeper(Preconditioner kind) {
   return kind == Preconditioner::kDiagonal ? Preconditioner::kFringe : Preconditioner::kSampled;
 }
 
-// A step with the diagonal carries current one hop. Where most vertices are this far from their
-// root, it is not worth a try.
-bool is_deep(const RoutingForest& forest, Vertex n) {
-  constexpr int kProbes = 15, kDeep = 64;
-  int deep = 0;
-  for (std::int64_t probe = 0; n > 0 && probe < kProbes; ++probe) {
-    auto v = Vertex(probe * n / kProbes);
+// A step with the diagonal carries current one hop, and hardly moves two ends of an edge that
+// outweighs their others. It is not worth a try if a few probes find many vertices that are far
+// from their root, or that have such an edge without being part of a chain.
+bool defeats_diagonal(const Network& network, const RoutingForest& forest) {
+  constexpr int kProbes = 64, kDeep = 64;
+  int deep = 0, branching = 0, lopsided = 0;
+  for (std::int64_t probe = 0; network.n() > kProbes && probe < kProbes; ++probe) {
+    auto v = Vertex(probe * network.n() / kProbes);
+    if (const auto links = network.links(v); links.size() > 2) {
+      const double strongest = std::ranges::max(links, {}, &WeightedArc::weight).weight;
+      ++branching;
+      lopsided += strongest * network.inverse_degree(v) > 0.5;
+    }
     for (int hops = 0; hops < kDeep && v != kNone; ++hops) v = forest.hook(v).parent;
     deep += v != kNone;
   }
-  return 2 * deep > kProbes;
+  return 2 * deep > kProbes || 3 * lopsided > branching;
 }
 
 }  // namespace
@@ -135,7 +141,7 @@ void Solver::prepare() {
   forest_.settle(network_);
   forest_.sort();
   if (!system_) {
-    if (is_deep(forest_, network_.n())) kind_ = std::max(kind_, Preconditioner::kFringe);
+    if (defeats_diagonal(network_, forest_)) kind_ = std::max(kind_, Preconditioner::kFringe);
     system_.emplace(network_, kind_);
   } else if (system_->kind() < kind_) {
     system_->deepen(kind_);
@@ -313,9 +319,11 @@ bool Solver::attempt(CertifiedSolve& certified, std::span<const Vertex> roots,
     for (std::size_t i = 0; i < currents.size(); ++i) cg.residual[i][0] = currents[i] / scale;
   };
   load();
-  for (Vertex v = 0; v < network_.n(); ++v) cg.x[system_->node_of(v)][0] = potentials[v] / scale;
-  cg.start_from_x();
-  if (!(cg.energy[0] > 0)) load();  // The old potentials are worse than none.
+  if (std::ranges::any_of(potentials, [](double potential) { return potential != 0; })) {
+    for (Vertex v = 0; v < network_.n(); ++v) cg.x[system_->node_of(v)][0] = potentials[v] / scale;
+    cg.start_from_x();
+    if (!(cg.energy[0] > 0)) load();  // The old potentials are worse than none.
+  }
   if (!certified.run(*system_, forest_, gap, step_limit(gap))) return false;
   for (Vertex v = 0; v < network_.n(); ++v) potentials[v] = cg.x[system_->node_of(v)][0] * scale;
   return true;

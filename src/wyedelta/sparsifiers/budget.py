@@ -56,7 +56,7 @@ def sparsify(
     is met exactly, unless merging parallel edges and leaving out loops is enough. The components
     are kept for certain, and a budget too small for that is refused. The error is measured, not
     promised, and all weights are scaled so that it is as large upwards as downwards. With k edges
-    for each vertex it is about √(2/k) or less. The time is that of about a hundred solves.
+    for each vertex it is typically below √(2/k). The time is that of about a hundred solves.
 
     >>> import wyedelta as wd
     >>> from wyedelta.sparsifiers import sparsify

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.linalg import eigh
 from scipy.sparse import csr_array, triu
 from scipy.sparse.csgraph import connected_components, depth_first_order, minimum_spanning_tree
-from scipy.sparse.linalg import LinearOperator, eigsh
+from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
 
 from wyedelta import _native
 from wyedelta.errors import NumericalError
@@ -35,7 +35,7 @@ def measured_eigenvalue_range(graph: Graph, subgraph: Graph) -> tuple[float, flo
         try:
             low, high = _iterated_range(graph, subgraph)
             return low, high, low == high == 1
-        except _native.Refusal:
+        except (_native.Refusal, ArpackError):
             exact = exact_eigenvalue_range(graph, subgraph, _MOST_UNKNOWNS)
     if exact is None:
         raise NumericalError(
@@ -50,7 +50,8 @@ def _iterated_range(graph: Graph, subgraph: Graph) -> tuple[float, float]:
     whole, sparse = (triu(_adjacency(g, vertex_to_node), format="coo") for g in (graph, subgraph))
     if not (whole.tocsr() != sparse.tocsr()).nnz:
         return 1.0, 1.0
-    n, unit, ids = whole.shape[0], np.median(whole.data), np.arange(whole.nnz, dtype=np.int64)
+    n, ids = whole.shape[0], np.arange(whole.nnz, dtype=np.int64)
+    unit = np.sqrt(whole.data.min()) * np.sqrt(whole.data.max())
     tails, heads = whole.row.astype(np.int32), whole.col.astype(np.int32)
     store = _native.EdgeStore(n, False, tails, heads, whole.data / unit, ids)
     solver = _native.Potentials(_native.IterativePotentials(store, False, _SOLVE_ERROR))
