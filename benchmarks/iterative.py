@@ -5,10 +5,10 @@ from scipy.sparse import coo_array, csr_array, diags_array
 from scipy.sparse.linalg import cg
 
 import wyedelta as wd
-from benchmarks.harness import report, timed
+from benchmarks.harness import median_timed, report, timed
 from benchmarks.workloads import standard
 
-RUNS = 5
+RUNS = 9
 
 
 def four_decades(edges):
@@ -75,15 +75,12 @@ def race(name, eps):
         return lambda: cg(matrix, demand, rtol=0, maxiter=count, M=peer_factor(matrix, split))[0]
 
     error = energy_error(matrix, ours(), exact)
-    sides = {"ours": ours}
-    for split in (1, 2):
-        count = peer_steps(matrix, demand, split, exact, error)
-        sides[f"approx-chol, split {split}, {count} steps"] = peer(split, count)
-    times = [[timed(side)[0] for side in sides.values()] for _ in range(RUNS)]
-    seconds = dict(zip(sides, np.median(times, axis=0), strict=True))
-    own, best = seconds.pop("ours"), min(seconds, key=seconds.get)
-    errors = f"{error:.1e} against {energy_error(matrix, sides[best](), exact):.1e}"
-    report(f"Set up and solve, {name}, eps {eps:g}", own, best, seconds[best], errors)
+    counts = {split: peer_steps(matrix, demand, split, exact, error) for split in (1, 2)}
+    best = min(counts.items(), key=lambda settings: median_timed(peer(*settings), 2)[0])
+    own, theirs = np.median([(timed(ours)[0], timed(peer(*best))[0]) for _ in range(RUNS)], axis=0)
+    errors = f"{error:.1e} against {energy_error(matrix, peer(*best)(), exact):.1e}"
+    settings = "approx-chol, split {}, {} steps".format(*best)
+    report(f"Set up and solve, {name}, eps {eps:g}", own, settings, theirs, errors)
 
 
 def bench_first_solve():
