@@ -7,7 +7,6 @@ from benchmarks.harness import duration, median_timed, remark, report, timed
 from benchmarks.sparsifiers import dense
 from benchmarks.workloads import mixed_updates, standard
 from tests.workloads import pieces
-from wyedelta.sparsifiers import sparsify
 from wyedelta.sparsifiers.spectrum import measured_eigenvalue_range
 
 
@@ -58,6 +57,6 @@ def bench_without_separators():
 def bench_budget():
     graph = wd.Graph(standard("facebook"))
     for share in (0.2, 0.3, 0.45, 0.6):
-        seconds, found = timed(lambda share=share: sparsify(graph, int(share * graph.m), seed=0))
+        seconds, found = timed(lambda share=share: wd.sparsify(graph, int(share * graph.m), seed=0))
         figure = f"error {found.error:.3f}, found and measured in {duration(seconds)}"
         remark(f"sparsify, facebook, {share:.0%} of the edges", figure)

@@ -11,7 +11,6 @@ import wyedelta as wd
 from tests.sequences import decades, moderate, random_update
 from tests.sparsifiers.graphs import complete
 from tests.workloads import grid, pieces
-from wyedelta.sparsifiers import sparsify
 from wyedelta.sparsifiers.spectrum import exact_eigenvalue_range, measured_eigenvalue_range
 from wyedelta.verify.model import Model
 from wyedelta.verify.sparsifiers import components, eigenvalue_range
@@ -133,7 +132,7 @@ def test_a_budget_is_met_and_its_error_is_the_true_one(meaning, budget):
     edges = np.vstack([complete(80), complete(40, 80), [(3, 3), (0, 1)]])
     weights = 10 ** np.random.default_rng(0).uniform(-1, 1, len(edges))
     graph = wd.Graph(np.column_stack([edges, weights]), weights_are=meaning)
-    found = sparsify(graph, edges=budget, seed=0)
+    found = wd.sparsify(graph, edges=budget, seed=0)
     assert (found.graph.m, found.graph.weights_are) == (budget, meaning)
     assert components(found.graph) == components(graph)
     assert [edge[:2] for edge in found.graph.edges()] == list(map(tuple, edges[found.edge_ids]))
@@ -145,7 +144,7 @@ def test_a_budget_is_met_and_its_error_is_the_true_one(meaning, budget):
 
 @pytest.mark.parametrize("edges", [[], [(0, 0)], [(0, 1), (1, 0), (1, 2), (2, 2)]])
 def test_an_ample_budget_loses_nothing(edges):
-    found = sparsify(wd.Graph(edges), edges=3)
+    found = wd.sparsify(wd.Graph(edges), edges=3)
     assert found.error == 0
     assert [edge[2] for edge in found.graph.edges()] == [2, 1][: len(edges) // 2]
 
@@ -154,7 +153,7 @@ def test_an_ample_budget_loses_nothing(edges):
 def test_iteration_finds_the_extreme_eigenvalues(dropped):
     edges = grid(30)
     graph = conducting((edges, 10 ** np.random.default_rng(0).uniform(-4, 4, len(edges))))
-    kept = sparsify(graph, edges=graph.m - dropped, seed=0).graph
+    kept = wd.sparsify(graph, edges=graph.m - dropped, seed=0).graph
     *found, exact = measured_eigenvalue_range(graph, kept)
     assert not exact
     assert found == pytest.approx(exact_eigenvalue_range(graph, kept, 1000), abs=3e-3)
@@ -163,11 +162,11 @@ def test_iteration_finds_the_extreme_eigenvalues(dropped):
 def test_bad_arguments_are_explained():
     graph = wd.Graph(complete(10))
     with pytest.raises(wd.InputError, match=r"edges=8 is too few .* at least 9"):
-        sparsify(graph, edges=8)
+        wd.sparsify(graph, edges=8)
     with pytest.raises(wd.InputError, match=r"edges=0\.5 is out of range"):
-        sparsify(graph, edges=0.5)
+        wd.sparsify(graph, edges=0.5)
     with pytest.raises(wd.UnsupportedError, match="undirected"):
-        sparsify(wd.Graph([(0, 1)], directed=True), edges=1)
+        wd.sparsify(wd.Graph([(0, 1)], directed=True), edges=1)
     with pytest.raises(wd.InputError, match="method='fast' is unknown"):
         wd.SpectralSparsifier(graph, 0.5, method="fast")
 

@@ -59,9 +59,8 @@ def sparsify(
     for each vertex it is typically below √(2/k). The time is that of about a hundred solves.
 
     >>> import wyedelta as wd
-    >>> from wyedelta.sparsifiers import sparsify
     >>> complete = wd.Graph([(u, v) for u in range(200) for v in range(u)])
-    >>> found = sparsify(complete, edges=4000, seed=1)
+    >>> found = wd.sparsify(complete, edges=4000, seed=1)
     >>> found.graph.m, found.error < 0.3
     (4000, True)
     """
