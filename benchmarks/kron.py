@@ -7,7 +7,7 @@ from scipy.sparse.linalg import splu
 
 import wyedelta as wd
 from benchmarks import peers, workloads
-from benchmarks.harness import duration, relative_error, remark, report, timed
+from benchmarks.harness import duration, median_timed, relative_error, remark, report, timed
 from wyedelta.electrical.choice import choose_reduction
 
 
@@ -42,7 +42,9 @@ def blocks(edges, terminals):
 def reduce_by_splu(edges, terminals):
     laplacian, inner = blocks(edges, terminals)
     block, coupling = laplacian[inner][:, inner].tocsc(), laplacian[inner][:, terminals].tocsc()
-    factor = splu(block, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
+    factor = splu(
+        block, "MMD_AT_PLUS_A", 0.0, relax=1, panel_size=1, options={"SymmetricMode": True}
+    )
     reduced = laplacian[terminals][:, terminals].toarray()
     for first in range(0, len(terminals), 16):  # Blocks that stay in the cache are fastest.
         some = slice(first, first + 16)
@@ -68,13 +70,10 @@ def bench_reduce_70k():
     edges = workloads.standard("case_ACTIVSg70k")
     terminals = random_terminals(wd.Graph(edges), 1000)
 
-    def best(work, runs):
-        return min((timed(work) for _ in range(runs)), key=lambda run: run[0])
-
-    seconds, reduction = best(lambda: wd.kron_reduce(wd.Graph(edges), terminals), 3)
+    seconds, reduction = median_timed(lambda: wd.kron_reduce(wd.Graph(edges), terminals), 3)
     found = all_resistances(dense_laplacian(reduction.graph))
     for peer, route in (("splu", reduce_by_splu), ("CHOLMOD, terminals last", reduce_by_cholmod)):
-        peer_seconds, expected = best(lambda route=route: route(edges, terminals), 2)
+        peer_seconds, expected = median_timed(lambda route=route: route(edges, terminals), 3)
         error = relative_error(found, all_resistances(expected))
         report("case_ACTIVSg70k onto 1,000 buses", seconds, peer, peer_seconds, error)
 

@@ -24,7 +24,9 @@ def grounded_laplacian(edges, conductances=None):
 def splu_factor(edges, conductances=None):
     """SuperLU with the settings that suit a Laplacian."""
     laplacian = grounded_laplacian(edges, conductances)
-    return splu(laplacian, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
+    return splu(
+        laplacian, "MMD_AT_PLUS_A", 0.0, relax=1, panel_size=1, options={"SymmetricMode": True}
+    )
 
 
 def resistance_by(solve, n, s, t):

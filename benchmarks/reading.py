@@ -6,13 +6,9 @@ from pathlib import Path
 import numpy as np
 
 import wyedelta as wd
-from benchmarks.harness import report, timed
+from benchmarks.harness import median_timed, report
 
 LINES, VERTICES, REPEATS = 1_000_000, 200_000, 3
-
-
-def fastest(work):
-    return min((timed(work) for _ in range(REPEATS)), key=lambda run: run[0])
 
 
 def distinct_pairs(rng):
@@ -27,10 +23,10 @@ def race(work, rows, peers):
     with tempfile.TemporaryDirectory() as folder:
         path = str(Path(folder, "edges.txt"))
         Path(path).write_text("".join(" ".join(map(str, row)) + "\n" for row in rows))
-        seconds, graph = fastest(lambda: wd.read_graph(path))
+        seconds, graph = median_timed(lambda: wd.read_graph(path), REPEATS)
         edges = set(graph.edges())
         for name, (read, listed) in peers.items():
-            peer_seconds, theirs = fastest(lambda read=read: read(path))
+            peer_seconds, theirs = median_timed(lambda read=read: read(path), REPEATS)
             same = graph.m == LINES and edges == set(listed(theirs))
             report(work, seconds, name, peer_seconds, "same edges" if same else "DIFFERENT")
 
@@ -76,7 +72,9 @@ def bench_matrix_market():
     with tempfile.TemporaryDirectory() as folder, threadpool_limits(1):
         path = Path(folder, "matrix.mtx")
         scipy.io.mmwrite(path, matrix)
-        seconds, ours = fastest(lambda: wd.read_graph(path))
-        peer_seconds, theirs = fastest(lambda: wd.Graph(scipy.io.mmread(path), directed=True))
+        seconds, ours = median_timed(lambda: wd.read_graph(path), REPEATS)
+        peer_seconds, theirs = median_timed(
+            lambda: wd.Graph(scipy.io.mmread(path), directed=True), REPEATS
+        )
     same = "same edges" if (ours.to_scipy() != theirs.to_scipy()).nnz == 0 else "DIFFERENT"
     report("Read 1,000,000 MatrixMarket entries", seconds, "SciPy mmread", peer_seconds, same)
