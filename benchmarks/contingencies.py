@@ -5,7 +5,6 @@ import warnings
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.linalg import splu
 
 import wyedelta as wd
 from benchmarks.harness import (
@@ -17,11 +16,15 @@ from benchmarks.harness import (
     resident_megabytes,
     timed,
 )
-from benchmarks.power import Streamed, tables
+from benchmarks.power import Streamed, tables, tuned_splu
+from wyedelta.applications.power.flow import flow_of
+from wyedelta.applications.power.names import Names
+from wyedelta.applications.power.snapshots import read_snapshots
+from wyedelta.applications.power.tables import Tables
 from wyedelta.io.formats.matpower import susceptances
 
 GRIDS = ("case2869pegase.m", "case9241pegase.m.gz")
-BLOCK = 64
+BLOCK = 16  # right-hand sides, for which SuperLU is fastest
 
 
 class Planner:
@@ -37,7 +40,7 @@ class Planner:
         self.to_flows = (self.incidence * self.b[:, None]).tocsr()
         self.forced = -self.b * np.radians(branch[:, 9]) * case["baseMVA"]
         laplacian = (self.incidence.T @ self.to_flows).tocsc()
-        self.factor = splu(laplacian, "MMD_AT_PLUS_A", 0.01, options={"SymmetricMode": True})
+        self.factor = tuned_splu(laplacian)
 
     def flows(self, injections):
         """Branches × snapshots."""
@@ -84,22 +87,27 @@ def year(case, hours=8760):
     outputs, demands = np.bincount(at, gen[:, 1] * (gen[:, 7] > 0), n), bus[:, 2] + bus[:, 4]
     weathers = np.cumsum(rng.normal(size=(hours, 24)), axis=0)
     weathers = np.tanh((weathers - weathers.mean(axis=0)) / weathers.std(axis=0))
-    regions, injections = rng.integers(12, size=(2, n)), np.empty((hours, n))
-    for hour, weather in enumerate(weathers):
+    injections = np.zeros((hours, n))
+    loaded, generating = np.flatnonzero(demands), np.flatnonzero(outputs)
+    regions = rng.integers(12, size=len(loaded)), rng.integers(12, 24, size=len(generating))
+    demands, outputs = demands[loaded], outputs[generating]
+    for hour, (row, weather) in enumerate(zip(injections, weathers, strict=True)):
         level = 0.75 + 0.12 * np.sin(hour * np.pi / 12) + 0.1 * np.cos(hour * np.pi / 4380)
-        noise = rng.normal(1, 0.05, (2, n))
-        load = demands * level * (noise[0] + 0.1 * weather[regions[0]])
-        generation = outputs * (noise[1] + 0.3 * weather[12 + regions[1]])
-        injections[hour] = generation * (load.sum() / generation.sum()) - load
-    planner = Planner(case)
-    peaks = [
-        abs(planner.flows(injections[k : k + BLOCK])).max(axis=1) for k in range(0, hours, BLOCK)
-    ]
-    needed, stated = (
-        np.max(peaks, axis=0) * rng.uniform(1.05, 1.5, len(planner.b)),
-        case["branch"][:, 5],
-    )
+        load = demands * level * (rng.normal(1, 0.05, len(loaded)) + 0.1 * weather[regions[0]])
+        generation = outputs * (rng.normal(1, 0.05, len(generating)) + 0.3 * weather[regions[1]])
+        row[loaded] = -load
+        row[generating] += generation * (load.sum() / generation.sum())
+    stated = case["branch"][:, 5]
+    needed = peak_flows(case, injections) * rng.uniform(1.05, 1.5, len(stated))
     return injections, np.where(stated > 0, np.maximum(stated, needed), 0)
+
+
+def peak_flows(case, injections):
+    """Each branch's largest flow. SuperLU would take longer over this than the race itself."""
+    flow = flow_of(Tables.from_mapping(case))
+    snapshots = read_snapshots(flow.model, Names(flow.model.tables), injections, None)
+    middles_and_halves = flow.network.ranges(flow.solver, snapshots[:4]).reshape(-1, 2)
+    return flow.by_row(abs(middles_and_halves).sum(axis=1))
 
 
 def title(name):

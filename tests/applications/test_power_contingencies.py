@@ -182,6 +182,7 @@ def test_reactances_that_cancel_have_no_loading():
     assert np.isnan(grid.assess().worst_loading).tolist() == [False, False, True]
 
 
+@pytest.mark.filterwarnings("ignore:No monitored branch has a rating")
 def test_emergency_ratings():
     case = chain()
     case["branch"][:, 6], case["branch"][2, 7] = 200, 10

@@ -21,9 +21,11 @@ _FIELDS = {
 
 
 def elements(
-    option: str, text: str, names: Sequence[str] | None, kind: str = "branch"
+    option: str, text: str | list[str], names: Sequence[str] | None, kind: str = "branch"
 ) -> list[Any]:
     """Names or rows, with commas or plus signs between them. A name wins over a row."""
+    if isinstance(text, list):  # The option was repeated.
+        return [item for one in text for item in elements(option, one, names, kind)]
     if names is not None:
         words = [text] if text in names else [*map(str.strip, re.split(r"[,+;]", text))]
         return [_row(w) if _is_row(w) and w not in names else w for w in words if w]

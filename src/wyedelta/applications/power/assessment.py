@@ -29,6 +29,7 @@ from wyedelta.support import (
     report,
     results_in_order,
     takes_progress,
+    warn,
 )
 
 _MOST_TASKS, _LEAST_SNAPSHOTS_PER_TASK = 16, 64
@@ -113,7 +114,13 @@ class Assessment:
     ) -> Reals:
         """The worst loading in each snapshot: a row for the contingency at each of these places."""
         flow, question, _ = self._again()
-        some = question.contingencies.take(np.arange(len(self))[list(places)])
+        try:
+            chosen = np.arange(len(self))[list(as_list(places))]
+        except IndexError as error:
+            raise InputError(
+                f"places are positions among the {len(self):,} contingencies, from 0: {error}."
+            ) from None
+        some = question.contingencies.take(chosen)
         return profiles(flow, question._replace(contingencies=some))
 
     def to_pandas(self) -> Any:
@@ -209,6 +216,9 @@ def question_of(
     if contingencies is None:
         labels = names.branches(rows, by_name).tolist()
     snapshots = read_snapshots(model, names, injections, dispatch)
+    if not ratings.any():
+        letter = f" {rating.upper()}" if isinstance(rating, str) else ""
+        warn(f"No monitored branch has a rating{letter}, so none can overload. Give other ratings.")
     question = Question(listed, snapshots, ratings, float(limit), distributed)
     return question, Wording(names, labels, by_name)
 

@@ -21,7 +21,10 @@ def as_list(items: Any) -> Sequence[Any]:
         return items  # type: ignore[no-any-return]
     if isinstance(items, np.ndarray):
         return items.tolist() if items.ndim else [items.item()]  # type: ignore[no-any-return]
-    return list(items) if isinstance(items, Iterable) and not isinstance(items, str) else [items]
+    if hasattr(items, "columns"):  # It would yield its headings.
+        raise InputError("A table is no list of elements. Give one of its columns, or a list.")
+    many = isinstance(items, Iterable) and not isinstance(items, str | bytes)
+    return list(items) if many else [items]
 
 
 class Names:

@@ -33,10 +33,10 @@ def ratings_of(tables: Tables, rating: Any) -> Reals:
     remedy = (
         f'Give "A", "B", "C", or MW for each of the {count:,} branch rows, with 0 for unlimited.'
     )
-    if hasattr(rating, "reindex") and tables.branch_names and rating.index.dtype.kind not in "iu":
-        rating = rating.reindex(tables.branch_names)
+    if hasattr(rating, "reindex") and hasattr(rating, "index"):
+        rating = _in_row_order(tables, rating)
     try:
-        values = np.array(rating, float)
+        values = np.ma.array(rating, float, copy=True).filled(np.nan)
     except (TypeError, ValueError):
         raise InputError(f"rating holds something other than numbers. {remedy}") from None
     if values.shape != (count,):
@@ -46,3 +46,21 @@ def ratings_of(tables: Tables, rating: Any) -> Reals:
         branch = tables.branch_names[row] if tables.branch_names else row + 1
         raise InputError(f"rating is {values[row]} for branch {branch!r}. {remedy}")
     return np.where(np.isinf(values), 0, values)
+
+
+def _in_row_order(tables: Tables, rating: Any) -> Any:
+    """A pandas Series goes by its index of names or rows, unless that is the default one."""
+    index = rating.index
+    if index.tolist() == list(range(len(index))):
+        return rating
+    if index.has_duplicates:
+        twice = index[index.duplicated()].tolist()[0]
+        raise InputError(f"rating has two values for branch {twice!r}. Keep one.")
+    named = tables.branch_names and index.dtype.kind not in "iu"
+    wanted = tables.branch_names if named else range(1, len(tables.branch) + 1)
+    if missing := [branch for branch in wanted or () if branch not in index]:
+        raise InputError(
+            f"rating has no value for branch {missing[0]!r}. Index it by the branches' names, or "
+            "by their rows counted from 1."
+        )
+    return rating.reindex(wanted)

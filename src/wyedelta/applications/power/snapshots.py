@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -17,6 +18,9 @@ from wyedelta.io import read_table
 from wyedelta.support import import_extra
 
 _Finder = Callable[[Sequence[Any]], Indices]
+_PART_OF_A_TIME = re.compile(
+    r"(year|season|month|week|day|date|hour|minute|time|period|snapshot|scenario|step)", re.I
+)
 
 
 class Snapshots(NamedTuple):
@@ -65,22 +69,36 @@ def read_snapshots(model: Model, names: Names, injections: Any, dispatch: Any) -
         injections, outputs = pypsa_series(injections, model.tables)
     frame = _frame("injections", injections, names.find_buses)
     if frame.columns is None:
-        _check_shape("injections", frame.values, None, n, "bus in grid.buses")
-        column_to_bus = np.arange(n, dtype=np.int32)
+        unsplit = n - model.tables.splits
+        width = unsplit if frame.values.shape[1:] == (unsplit,) else n
+        _check_shape("injections", frame.values, None, width, "bus in grid.buses")
+        column_to_bus = np.arange(width, dtype=np.int32)
     else:
         _check_shape("injections", frame.values, None, len(frame.columns), "bus")
         column_to_bus = _targets("injections", frame.columns, names.find_buses, "bus")
     given = np.bincount(column_to_bus, minlength=n) > 0
-    if len(missing := np.flatnonzero(~given & model.supplied & model.tables.counted_buses())):
-        raise InputError(
-            f"injections has no column for {len(missing):,} of the buses, such as "
-            f"{names.buses[missing[0]]!r}. Give one for each; where they inject nothing, "
-            "reindex(columns=grid.buses, fill_value=0) adds them to a DataFrame."
-        )
+    _refuse_missing(model, names, ~given & model.supplied & model.tables.counted_buses())
     if dispatch is not None:
         outputs, dispatched = _outputs(model, names, dispatch, outputs, frame), True
     constants = np.where(given, 0, model.injections)
     return Snapshots(frame.values, column_to_bus, constants, outputs, frame.labels, dispatched)
+
+
+def _refuse_missing(model: Model, names: Names, missing: np.ndarray) -> None:
+    """A bus that was split off with branches alone injects nothing, and needs no column."""
+    unsplit = len(missing) - model.tables.splits
+    if len(rows := np.flatnonzero(missing[:unsplit])):
+        raise InputError(
+            f"injections has no column for {len(rows):,} of the buses, such as "
+            f"{names.buses[rows[0]]!r}. Give one for each; where they inject nothing, "
+            "reindex(columns=grid.buses, fill_value=0) adds them to a DataFrame."
+        )
+    for row in np.flatnonzero(missing).tolist():
+        if model.loads[row] or row in model.unit_to_bus:
+            raise InputError(
+                f"injections has no column for bus {names.buses[row]!r}, which was split off with "
+                "load or generators. Give it one, and take those MW from the bus that they left."
+            )
 
 
 def _outputs(model: Model, names: Names, dispatch: Any, others: Reals, injections: _Frame) -> Reals:
@@ -91,12 +109,7 @@ def _outputs(model: Model, names: Names, dispatch: Any, others: Reals, injection
     if not _sound(frame.values).all():
         raise _first_bad("dispatch", frame, "generator")
     if frame.labels is not None and injections.labels is not None:
-        own, theirs = np.asarray(frame.labels), np.asarray(injections.labels)
-        if own.dtype == theirs.dtype and (differ := own != theirs).any():
-            raise InputError(
-                f"dispatch has the snapshot {own[differ][0]!s} where injections has "
-                f"{theirs[differ][0]!s}. Give both the same snapshots, in one order."
-            )
+        _check_same_snapshots(frame.labels, injections.labels)
     if frame.columns is None and generators == len(model.outputs):
         return frame.values
     outputs = np.array(np.broadcast_to(others, (count, len(model.outputs))))
@@ -109,8 +122,34 @@ def _outputs(model: Model, names: Names, dispatch: Any, others: Reals, injection
     return outputs
 
 
+def _check_same_snapshots(own: Any, theirs: Any) -> None:
+    """Labels of different kinds, such as positions and times, are compared if they share a text."""
+    own_texts, their_texts = [*map(str, own)], [*map(str, theirs)]
+    if own.dtype.kind != theirs.dtype.kind and set(own_texts).isdisjoint(their_texts):
+        return
+    for mine, other, text, other_text in zip(own, theirs, own_texts, their_texts, strict=True):
+        if text != other_text and mine != other:
+            raise InputError(
+                f"dispatch has the snapshot {text} where injections has {other_text}. Give both "
+                "the same snapshots, in one order."
+            )
+
+
+def _label_columns(headings: Sequence[Any], find: _Finder) -> int:
+    """How many of the first columns label the rows: one of any name, then such as Date and Hour.
+
+    A number is never such a heading: it is a bus or generator, if only of another grid.
+    """
+    for count, heading in enumerate(headings[:-1]):
+        text = str(heading).strip()
+        labels = _PART_OF_A_TIME.search(text) if count else not text.isdecimal()
+        if not labels or find([heading])[0] >= 0:
+            return count
+    return max(len(headings) - 1, 0)
+
+
 def _frame(what: str, given: Any, find: _Finder) -> _Frame:
-    """A first column that `find` does not know labels the rows, unless a DataFrame's numbers."""
+    """A DataFrame's first column labels the rows only if it does not hold numbers."""
     is_file = isinstance(given, str | os.PathLike)
     if is_file:
         if not os.fspath(given).lower().endswith((".parquet", ".pq")):
@@ -122,14 +161,16 @@ def _frame(what: str, given: Any, find: _Finder) -> _Frame:
     if hasattr(given, "to_frame"):
         given = given.to_frame().T.reset_index(drop=True)
     if hasattr(given, "columns"):
-        unknown = len(given.columns) > 1 and find(given.columns[:1].tolist())[0] < 0
-        if unknown and (is_file or given.dtypes.iloc[0].kind not in "iuf"):
-            given = given.set_index(given.columns[0])
+        count = _label_columns(given.columns, find)
+        if count and (is_file or count > 1 or given.dtypes.iloc[0].kind not in "iuf"):
+            given = given.set_index(given.columns[:count].tolist())
         labels, columns = given.index, given.columns.tolist()
     try:
         values = given.to_numpy(float, na_value=np.nan) if columns and _nullable(given) else given
         if np.iscomplexobj(values):
             raise TypeError("complex numbers are no MW")
+        if np.ma.is_masked(values):
+            values = values.astype(float).filled(np.nan)
         values = np.asarray(values)
         single = what == "injections" and values.dtype == np.float32  # The kernels read both.
         values = np.require(values, np.float32 if single else float, "A")
@@ -163,16 +204,18 @@ def _delimited(path: Any, find: _Finder) -> _Frame:
         columns.pop()
     if not columns:
         raise table.error("No row names the columns. Put the grid's names above the numbers.")
-    first = int(find(columns[:1])[0] < 0)
+    first = _label_columns(columns, find)
     table.refuse(table.widths > len(columns), "has more fields than the header. Correct it.")
     values = table.numbers(range(first, len(columns)))
     table.refuse(~np.isfinite(values.sum(axis=1)), "lacks a number in some column. Fill it in.")
     if not first:
         return _Frame(values, None, columns)
-    labels = table.texts(0)
+    # The unnamed column before others is the row count that pandas writes.
+    parts = map(table.texts, range(first > 1 and not columns[0], first))
+    labels = [" ".join(texts).strip() for texts in zip(*parts, strict=True)]
     totals = [label.strip(" :").lower() in ("total", "totals", "sum") for label in labels]
     table.refuse(np.array(totals, bool), "adds up other rows, and is no snapshot. Remove it.")
-    return _Frame(values, np.array(labels, object), columns[1:])
+    return _Frame(values, np.array(labels, object), columns[first:])
 
 
 def _check_shape(what: str, values: Reals, rows: int | None, columns: int, column: str) -> None:

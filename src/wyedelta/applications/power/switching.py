@@ -54,7 +54,8 @@ def with_split_bus(
     if (known := tables.name_to_bus) is not None:
         name = next(name for k in count(2) if (name := f"{label} ({k})") not in known)
         name_to_bus = {**known, name: len(tables.bus)}
-    return replace(tables, bus=buses, gen=gen, branch=branch, name_to_bus=name_to_bus, case=None)
+    split = replace(tables, bus=buses, gen=gen, branch=branch, name_to_bus=name_to_bus, case=None)
+    return replace(split, splits=tables.splits + 1)
 
 
 def switched(

@@ -43,6 +43,7 @@ class Tables:
         elements: Further names, each for one or more branch rows.
         auxiliary: The rows of buses that are not the user's, such as star points.
         equivalents: How many of the last branches stand for others, and cannot trip.
+        splits: How many of the last buses a study has split off.
         caveat: A warning for those who judge outages by rating A.
     """
 
@@ -57,6 +58,7 @@ class Tables:
     elements: Mapping[str, Sequence[int]] = field(default_factory=dict)
     auxiliary: Sequence[int] = ()
     equivalents: int = 0
+    splits: int = 0
     caveat: str | None = None
     case: mp.Case | None = field(default=None, repr=False)
 

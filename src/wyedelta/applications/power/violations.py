@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, overload
 
 import numpy as np
 
@@ -43,7 +43,13 @@ class Violations:
     def __len__(self) -> int:
         return len(self.loading)
 
-    def __getitem__(self, index: int) -> Violation:
+    @overload
+    def __getitem__(self, index: int) -> Violation: ...
+    @overload
+    def __getitem__(self, index: slice) -> Violations: ...
+    def __getitem__(self, index: int | slice) -> Violation | Violations:
+        if isinstance(index, slice):
+            return Violations(*(column[index] for column in vars(self).values()))
         return Violation(*(plain_items(column[[index]])[0] for column in vars(self).values()))
 
     def __iter__(self) -> Iterator[Violation]:

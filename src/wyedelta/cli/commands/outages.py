@@ -144,8 +144,8 @@ def _ward(grid: Grid, buses: str, out: str | None, as_json: bool) -> None:
         print(f"Wrote {sizes['buses']:,} buses and {sizes['branches']:,} branches to {out}")
 
 
-def _switched(grid: Grid, opened: str, closed: str, splits: list[str]) -> Grid:
-    from wyedelta.cli.inputs import match_labels
+def _switched(grid: Grid, opened: list[str], closed: list[str], splits: list[str]) -> Grid:
+    from wyedelta.cli.inputs import match_label
 
     study = grid.study()
     study.open(elements("--open", opened, grid.branch_names))
@@ -162,7 +162,7 @@ def _switched(grid: Grid, opened: str, closed: str, splits: list[str]) -> Grid:
         except ValueError:
             raise InputError(f"--split has {load!r} for the load. Give a number of MW.") from None
         study.split_bus(
-            match_labels(grid.graph(), bus)[0],
+            match_label(grid.graph(), bus),
             elements("--split", branches, grid.branch_names),
             elements("--split", generators, grid.generator_names, "generator"),
             load_mw,
@@ -218,17 +218,17 @@ def command(
         typer.Option("--output", "-o", metavar="OUT", help="A file, or - for standard output."),
     ] = None,
     lose: Annotated[
-        str | None,
+        list[str] | None,
         _value("--lose", "3,7", "The flows without these branches, even if that islands.", None),
     ] = None,
     generators: Annotated[
-        str | None, _value("--lose-generators", "2", "The same for generators.", None)
+        list[str] | None, _value("--lose-generators", "2", "The same for generators.", None)
     ] = None,
     links: Annotated[
-        str | None, _value("--lose-links", "1", "The same for HVDC links.", None)
+        list[str] | None, _value("--lose-links", "1", "The same for HVDC links.", None)
     ] = None,
     closed: Annotated[
-        str | None, _value("--close", "9", "First close these branches.", None)
+        list[str] | None, _value("--close", "9", "First close these branches.", None)
     ] = None,
     splits: Annotated[
         list[str] | None,
@@ -250,9 +250,11 @@ def command(
     dispatch: Annotated[
         str | None, _value("--dispatch", "FILE", "MW, a column per generator.")
     ] = None,
-    monitor: Annotated[str | None, _value("--monitor", "3,7", "Watch only these branches.")] = None,
+    monitor: Annotated[
+        list[str] | None, _value("--monitor", "3,7", "Watch only these branches.")
+    ] = None,
     candidates: Annotated[
-        str | None, _value("--candidates", "3,7", "Try only these branches.")
+        list[str] | None, _value("--candidates", "3,7", "Try only these branches.")
     ] = None,
     rating: Annotated[str | None, _value("--rating", "A|B|C", "By default A.")] = None,
     limit: Annotated[
@@ -285,7 +287,7 @@ def command(
     given = {
         "--assess": assess or None,
         "--relieve": relieve or None,
-        "--lose": lose or generators or links,
+        "--lose": lose or generators or links or None,
         "--pairs" if pairs else "--all": singles or pairs or None,
         "--transfer-factors": transfer_factors,
         "--outage-factors": outage_factors,
@@ -320,9 +322,9 @@ def command(
     if as_json and ("-" in (out, violations, constraints) or (out is None and (singles or pairs))):
         raise InputError("--json and the table would share standard output. Give -o a file.")
     source = open_source(case)
-    grid, to_open = Grid(source, snapshot=_snapshot_named(source, snapshot)), ",".join(opened or ())
+    grid, to_open = Grid(source, snapshot=_snapshot_named(source, snapshot)), opened or []
     if closed or splits or (opened and switches_first):
-        grid = _switched(grid, to_open if switches_first else "", closed or "", splits or [])
+        grid = _switched(grid, to_open if switches_first else [], closed or [], splits or [])
     if unsupplied := grid.unsupplied_buses:
         note(f"note: No reference bus or generator reaches buses {some(unsupplied)}.")
     names = grid.branch_names
