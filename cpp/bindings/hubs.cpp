@@ -16,9 +16,10 @@ auto bind_with_oracle(nb::module_& m, const char* name) {
             new (self) Self(std::move(store), resistive, eps, seed);
           },
           "store"_a, "resistive"_a, "eps"_a, "seed"_a)
-      .def("hubs", [](const Self& self) { return self.oracle().hubs().size(); })
-      .def("counts", [](const Self& self) { return self.oracle().counts; })
-      .def("work", [](const Self& self) { return self.work(); });
+      .def("hubs", [](Self& self) { return self.oracle().hubs().size(); })
+      .def("counts", [](Self& self) { return self.oracle().counts; })
+      .def("allow", [](Self& self, double work) { self.oracle().allowance = work; })
+      .def("work", [](Self& self) { return self.work(); });
 }
 
 const Bindings bindings([](nb::module_& m) {
@@ -26,7 +27,8 @@ const Bindings bindings([](nb::module_& m) {
       .def_ro("estimates", &Oracle::Counts::estimates)
       .def_ro("solves", &Oracle::Counts::solves)
       .def_ro("steps", &Oracle::Counts::steps)
-      .def_ro("builds", &Oracle::Counts::builds);
+      .def_ro("builds", &Oracle::Counts::builds)
+      .def_ro("declined", &Oracle::Counts::declined);
   bind_iterative_engines(m);
   bind_with_oracle<ResistanceEngine, local::ResistanceEngine>(m, "HubResistance");
   bind_with_oracle<SparsifiedEngine, ResistanceEngine>(m, "SparsifiedResistance")

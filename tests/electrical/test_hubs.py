@@ -12,6 +12,9 @@ from hypothesis import strategies as st
 
 import wyedelta as wd
 from tests import workloads
+from wyedelta import _native
+from wyedelta.electrical.costs import PER_SWEPT_ITEM
+from wyedelta.electrical.hubs import try_hubs
 from wyedelta.verify.resistance import resistances
 
 EPS = 0.1
@@ -240,6 +243,17 @@ def test_auto_moves_to_hubs_where_they_are_fast_and_not_on_a_mesh():
         assert_close(found[:100], wd.Resistance(graph, "iterative").query_many(*pairs[:, :100]))
 
 
+def test_a_trial_stops_early_where_the_build_would_be_dear():
+    graph = wd.Graph(workloads.cube(12))
+    structure = wd.Resistance(graph, "hubs", EPS, seed=0)
+    whole = structure._engine.work()
+    store = _native.EdgeStore(graph.n, False, *structure._engine.edge_columns())
+    trial = _native.HubResistance(store, False, EPS, 0)
+    trial.allow(whole / 10)
+    assert try_hubs(trial) == (pytest.approx(whole * PER_SWEPT_ITEM, rel=0.5), math.inf)
+    assert trial.work() < whole / 3
+
+
 @pytest.mark.parametrize("method", ["iterative", "hubs"])
 @pytest.mark.parametrize("sources", [4, 150])
 def test_the_energy_follows_updates(method, sources):
@@ -262,7 +276,7 @@ def test_the_energy_takes_few_solves():
     edges = workloads.preferential(2000, 5)
     demand = np.resize([1.0, -1.0], 2000)
     solver = wd.LaplacianSolver(wd.Graph(edges), demand, "iterative", EPS)
-    meter = wd._native.Meter(solver._engine)
+    meter = _native.Meter(solver._engine)
     meter.per_item = 1
     solver.energy()
     first = meter.read()[0]

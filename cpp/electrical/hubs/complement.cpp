@@ -37,7 +37,8 @@ class Sampler {
     for (const auto& [root, ground] : root_to_ground) sources_[ground].grounded = true;
   }
 
-  std::optional<Inverse> run(double samples, double budget) {
+  std::optional<Inverse> run(Sampling& sampling) {
+    const double samples = sampling.samples, budget = sampling.budget;
     const double end = walker_.work + budget;
     limit_ = end + budget;
     for (Source& source : sources_) source.need = std::min(kPilotWalks, samples) / source.degree;
@@ -57,6 +58,10 @@ class Sampler {
       }
       if (lacking.empty() || left < budget / 8 || round == kRounds) {
         return finish(std::move(inverse), lacking);
+      }
+      if (round == 1) {
+        for (const int h : lacking) sampling.foretold += std::min(cost(h), 16 * left / size_);
+        if (sampling.foretold > sampling.allowance) return {};
       }
       if (!top_up(end)) return {};
     }
@@ -172,9 +177,9 @@ class Sampler {
 }  // namespace
 
 std::optional<Inverse> sample_inverse(const Network& network,
-                                      std::span<const Vertex> vertex_to_root, double samples,
-                                      double budget, Walker& walker) {
-  return Sampler(network, vertex_to_root, walker).run(samples, budget);
+                                      std::span<const Vertex> vertex_to_root, Sampling& sampling,
+                                      Walker& walker) {
+  return Sampler(network, vertex_to_root, walker).run(sampling);
 }
 
 }  // namespace wyedelta::hubs

@@ -13,10 +13,16 @@
 
 namespace wyedelta::hubs {
 
-// Its inverse with N = `samples`, in about `budget` steps at most. Hubs for which they do not
-// suffice are suspected. If that goes for most, as on a mesh, there is no result.
+struct Sampling {
+  double samples;       // N
+  double budget;        // of steps. Hubs for which it does not suffice are suspected.
+  double allowance;     // If the first walks foretell more steps than this, no more are taken.
+  double foretold = 0;  // a result
+};
+
+// Its inverse. There is none if the budget is too small for most hubs, as on a mesh.
 std::optional<Inverse> sample_inverse(const Network& network,
-                                      std::span<const Vertex> vertex_to_root, double samples,
-                                      double budget, Walker& walker);
+                                      std::span<const Vertex> vertex_to_root, Sampling& sampling,
+                                      Walker& walker);
 
 }  // namespace wyedelta::hubs

@@ -17,7 +17,7 @@ class WithHubs : public Base {
   WithHubs(std::uint64_t seed, Arguments&&... arguments)
       : Base(std::forward<Arguments>(arguments)...), oracle_(this->solver_, this->eps_, seed) {}
 
-  const Oracle& oracle() const { return oracle_; }
+  Oracle& oracle() { return oracle_; }
 
  protected:
   void rebuild() override {

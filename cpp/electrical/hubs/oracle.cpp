@@ -51,7 +51,10 @@ void Oracle::build() {
     const double each = std::pow(kComplementNoise * std::min(eps_, kLargestEps), -2);
     const double wanted = kStepsPerWalk * each * double(walker.hubs().size()) + 64 * items();
     const double budget = effort_ * std::min(wanted, kMostStepsPerItem * (items() + 1e4));
-    auto inverse = sample_inverse(network, roots, each, budget, walker);
+    Sampling sampling{each, budget,
+                      counts.builds ? iterative::kInfinity : allowance / kItemsPerStep};
+    auto inverse = sample_inverse(network, roots, sampling, walker);
+    if (sampling.foretold > sampling.allowance) counts.declined = kItemsPerStep * sampling.foretold;
     price_ += kItemsPerStep * walker.work;
     const bool starved = std::exchange(walker.work, 0) > 0.8 * budget;
     if (inverse)

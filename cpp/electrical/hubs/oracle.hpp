@@ -16,6 +16,7 @@ class Oracle {
  public:
   struct Counts {
     std::int64_t estimates = 0, solves = 0, steps = 0, builds = 0;
+    double declined = 0;  // the work that the first build would have taken, if past the allowance
   };
 
   // All changes of the solver's network must go through `set` and `resize`, or follow `drop`. The
@@ -44,6 +45,7 @@ class Oracle {
 
   std::span<const Vertex> hubs() const;
   Counts counts;
+  double allowance = iterative::kInfinity;  // of work, for the first build
 
  private:
   struct Table {

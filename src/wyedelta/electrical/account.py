@@ -140,6 +140,9 @@ class Account:
         coming = self.own.seconds(ahead)
         if tab.forecast.needs_survey(tab.work.plus(ahead)):
             self._survey(name, coming)
+            # One that has stopped early goes to its end, if the rival may still win.
+            while tab.forecast.needs_survey(NO_WORK) and self._saving(name, ahead) > 0:
+                self._survey(name, coming)
         elif name == "separator" and tab.graph != self._graph(name):  # It needs a new order.
             if self._since_survey(tab, coming) < tab.forecast.survey_seconds():
                 return False
@@ -162,5 +165,8 @@ class Account:
 
     def _graph(self, name: str) -> tuple[int, ...]:
         """What differs once the graph has changed in a way that matters to a method."""
+        if self._tabs[name].forecast.speculative:  # Only a change of much of the graph does.
+            scale = (self.engine.n + self.engine.m).bit_length()
+            return scale, int(4 * self._updates) >> scale
         pattern = self.engine.n, self.engine.m, self.engine.next_id
         return pattern if name == "separator" else (*pattern, int(self._updates))

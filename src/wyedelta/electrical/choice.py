@@ -40,7 +40,8 @@ class Trials(NamedTuple):
     """Each starts a method on the graph, and tells how it does."""
 
     local_share: Callable[[Indices, Indices], float]  # of these pairs, that pushes can answer
-    hubs: Callable[[], tuple[float, float]]  # the seconds for their inverse, and for a pair
+    # From the seconds that their inverse may take, those that it took and those for a pair.
+    hubs: Callable[[float], tuple[float, float]]
 
 
 def choose_method(
@@ -84,7 +85,7 @@ def choose_method(
         build, update, pair = costs.hub_seconds(items, eps)
         # A trial that fails is lost, so it must promise much.
         if _TRIAL_PROMISE * (build + STEPS * (update + pair)) < min(exact, seconds):
-            inverse, measured = trials.hubs()
+            inverse, measured = trials.hubs(min(exact, seconds) / _TRIAL_PROMISE)
             if (steps := STEPS * (update + max(pair, measured))) < min(exact, seconds):
                 other = ("separator", exact) if exact < seconds else (rival, seconds)
                 return Choice("hubs", _comparison(setup + inverse + steps, *other))

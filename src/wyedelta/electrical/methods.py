@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
@@ -35,6 +36,7 @@ class Request(NamedTuple):
     terminals: Indices = np.empty(0, np.int32)
     demand: Reals = np.empty(0)
     boundary: Boundary = Boundary()
+    allowance: float = math.inf  # seconds, for a set-up that is only a trial
 
     @property
     def resistive(self) -> bool:

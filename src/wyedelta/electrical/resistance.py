@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import Any, cast
@@ -126,12 +125,9 @@ class Resistance(SwitchingPairs[ResistanceMethod]):
             self._start_method("local", request)
             return cast(Local, self._algorithm).engine.local_share(sources, targets)
 
-        def hub_trial() -> tuple[float, float]:
-            self._start_method("hubs", request)
-            try:
-                return try_hubs(cast(Hubs, self._algorithm).engine)
-            except _native.Refusal:
-                return math.inf, math.inf
+        def hub_trial(allowance: float) -> tuple[float, float]:
+            self._start_method("hubs", request._replace(allowance=allowance))
+            return try_hubs(cast(Hubs, self._algorithm).engine)
 
         return choose_method(request.graph, request.eps, Trials(local_share, hub_trial))
 

@@ -7,6 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from wyedelta import _native
+from wyedelta.electrical.costs import PER_SWEPT_ITEM
 from wyedelta.electrical.iterative import check_room
 from wyedelta.electrical.methods import Method, Request
 from wyedelta.electrical.separator import factor_options, sampling_accuracy
@@ -128,7 +129,9 @@ class Hubs(Iterative):
     engine: _native.HubResistance
 
     def _make(self, store: _native.EdgeStore, request: Request) -> _native.IterativeResistance:
-        return _native.HubResistance(store, request.resistive, self.eps or 0.0, request.seed)
+        engine = _native.HubResistance(store, request.resistive, self.eps or 0.0, request.seed)
+        engine.allow(request.allowance / PER_SWEPT_ITEM)
+        return engine
 
 
 class Sparsified(ResistanceMethod):
