@@ -36,6 +36,7 @@ STRUCTURES = {
 OTHER_METHODS = {
     "Resistance, iterative": (lambda g: wd.Resistance(g, "iterative"), pair),
     "Resistance, local": (lambda g: wd.Resistance(g, "local", 0.1, seed=1), pair),
+    "Resistance, hubs": (lambda g: wd.Resistance(g, "hubs", 0.1, seed=1), pair),
     "Resistance, walks": (lambda g: wd.Resistance(g, "walks", 0.5, seed=1), pair),
     "Resistance, sampled": (lambda g: wd.Resistance(g, "sampled", 0.3, seed=1), pair),
     "DistanceOracle, search": (lambda g: wd.DistanceOracle(g, "search"), pair),

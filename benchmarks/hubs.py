@@ -100,13 +100,13 @@ def power_law(m, exponent=2.5):
 
 
 def bench_growth():
-    """Mixed updates of a tenth of the edges, with a query after each. All builds are included."""
+    """Mixed updates of a twentieth of the edges, each with a query, and all builds."""
     families = {"preferential": lambda m: preferential(m // 5, 5), "exponent 2.5": power_law}
     for family, make in families.items():
         sizes, seconds = [], []
         for m in (10_000, 32_000, 100_000, 320_000, 1_100_000):
             edges = make(m)
-            graph, count = wd.Graph(edges), len(edges) // 10
+            graph, count = wd.Graph(edges), len(edges) // 20
             pairs = np.random.default_rng(1).integers(graph.n, size=(count, 2)).tolist()
             steps = zip(workloads.mixed_updates(edges, count), pairs, strict=True)
             log = wd.Log(entry for update, pair in steps for entry in (update, ("?", *pair)))
@@ -116,6 +116,16 @@ def bench_growth():
         exponent = np.polyfit(np.log(sizes), np.log(seconds), 1)[0]
         each = ", ".join(f"{duration(s)} at {m:,}" for m, s in zip(sizes, seconds, strict=True))
         remark(f"{family}, a step", f"m^{exponent:.2f}: {each}")
+
+
+def follow(solver, updates, ask):
+    """The answer after each update, by single calls."""
+    calls, answers = {"+": solver.insert, "-": solver.delete, "=": solver.set_weight}, []
+    for sign, *fields in updates:
+        picks = {} if sign == "+" else {"edge": fields.pop().id}
+        calls[sign](*fields, **picks)
+        answers.append(ask())
+    return answers
 
 
 def bench_energy():
@@ -131,12 +141,10 @@ def bench_energy():
             wd.LaplacianSolver(graph, demand, name, EPS) for name in (method, "iterative")
         )
         peer.solve()
-        seconds, found = timed(lambda s=ours: [(s.apply([u]), s.energy())[1] for u in updates])
-        theirs, expected = timed(
-            lambda s=peer, b=demand: [(s.apply([u]), b @ s.solve())[1] for u in updates[:100]]
-        )
+        seconds, found = timed(partial(follow, ours, updates, ours.energy))
+        theirs, solved = timed(partial(follow, peer, updates[:100], peer.solve))
         exact = wd.LaplacianSolver(ours.graph(), demand, "iterative").energy()
-        error = errors_of([*found[:100], found[-1]], [*expected, exact]).max()
+        error = errors_of([*found[:100], found[-1]], [*(np.array(solved) @ demand), exact]).max()
         work = f"Slashdot, {method}, currents at {size:,} vertices"
         report(work, seconds / len(updates), "solving again", theirs / 100, error)
 

@@ -294,3 +294,17 @@ def test_the_energy_is_refused_while_the_demand_does_not_balance(method):
     with solver.what_if([("-", 5, 100)]), pytest.raises(wd.InputError, match="does not balance"):
         solver.energy()
     assert solver.energy() == pytest.approx(before, rel=2 * EPS)
+
+
+@pytest.mark.parametrize("method", ["local", "hubs", "walks"])
+def test_many_parallel_edges_of_any_weights_come_and_go(method):
+    rng, ends = random.Random(0), [(0, 1), (1, 2), (0, 3)]
+    edges = [(*ends[i % 3], 10 ** rng.uniform(-9, 9)) for i in range(150)]
+    graph = wd.Graph([*edges, (2, 3, 1.0), (3, 4, 1.0)], weights_are="conductance")
+    strongest_first = sorted(range(150), key=lambda i: -edges[i][2])
+    updates = [("=", *edges[i][:2], 0.0, wd.Edge(i)) for i in strongest_first[:30]]
+    updates += [("-", *edges[i][:2], wd.Edge(i)) for i in strongest_first]
+    updates += [("+", *edge) for edge in edges[:20]]
+    log = with_questions(updates, 5)
+    found = wd.Resistance(graph, method, 0.02 if method == "walks" else EPS, seed=1).replay(log)
+    assert_close(found, wd.Resistance(graph, "separator").replay(log))

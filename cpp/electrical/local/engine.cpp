@@ -8,6 +8,22 @@ namespace wyedelta::local {
 void ResistanceEngine::rebuild() {
   iterative::ResistanceEngine::rebuild();
   forget_pushes();
+  bundles_ = {};
+}
+
+void ResistanceEngine::on_insert(Slot slot) {
+  iterative::ResistanceEngine::on_insert(slot);
+  bundle(slot, graph().edge(slot));
+}
+
+void ResistanceEngine::on_delete(Slot slot, const Edge& old) {
+  iterative::ResistanceEngine::on_delete(slot, old);
+  bundle(slot, old);
+}
+
+void ResistanceEngine::on_set_weight(Slot slot, double old_weight) {
+  iterative::ResistanceEngine::on_set_weight(slot, old_weight);
+  bundle(slot, graph().edge(slot));
 }
 
 void ResistanceEngine::count_pushes() {
@@ -18,7 +34,7 @@ void ResistanceEngine::count_pushes() {
 }
 
 Bounds ResistanceEngine::bounds(Vertex s, Vertex t) {
-  const auto found = pushers_[0].bounds(solver_.network(), solver_.forest(), s, t, gap_);
+  const auto found = pushers_[0].bounds(solver_.network(), bundles_, solver_.forest(), s, t, gap_);
   count_pushes();
   return found ? *found : solver_.resistance(s, t, gap_);
 }
@@ -30,7 +46,8 @@ std::vector<std::optional<Bounds>> ResistanceEngine::push_many(std::span<const V
   if (std::ssize(pushers_) < workers) pushers_.resize(workers);
   std::vector<std::optional<Bounds>> found(sources.size());
   parallel_for(std::ssize(found), workers, [&](std::int64_t i, int worker) {
-    found[i] = pushers_[worker].bounds(solver_.network(), forest, sources[i], targets[i], gap_);
+    found[i] =
+        pushers_[worker].bounds(solver_.network(), bundles_, forest, sources[i], targets[i], gap_);
   });
   count_pushes();
   return found;

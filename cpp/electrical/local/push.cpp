@@ -16,13 +16,14 @@ constexpr double kRounding = 4e-12;  // of the bounds, per unit of current moved
 
 }  // namespace
 
-std::optional<Bounds> Pusher::bounds(const Network& network, const RoutingForest& forest, Vertex s,
-                                     Vertex t, double gap) {
+std::optional<Bounds> Pusher::bounds(const Network& network, const Bundles& bundles,
+                                     const RoutingForest& forest, Vertex s, Vertex t, double gap) {
   if (s == t) return Bounds{0, 0};
   if (forest.root_of(s) != forest.root_of(t)) {
     return Bounds{iterative::kInfinity, iterative::kInfinity};
   }
   network_ = &network;
+  bundles_ = &bundles;
   forest_ = &forest;
   const auto make_room = [size = std::size_t(network.n()) + 2](auto&... arrays) {
     (arrays.resize(size), ...);
@@ -103,7 +104,7 @@ void Pusher::push_above(double threshold) {
   // Fetching is kept apart from pushing, so that the cache misses overlap.
   const auto pushed = std::span(chosen_).first(pushes);
   for (const Place i : pushed) {
-    const auto links = network_->links(vertices_[i]);
+    const auto links = bundles_->links(*network_, vertices_[i]);
     for (std::size_t k = 0; k < links.size(); k += 4) __builtin_prefetch(&links[k]);
   }
   for (const Place i : pushed) {
@@ -111,7 +112,7 @@ void Pusher::push_above(double threshold) {
     energy_ += rise * (2 * residuals_[i] - current);
     residuals_[i] -= current;
     moved_ += std::abs(current);
-    const auto links = network_->links(vertices_[i]);
+    const auto links = bundles_->links(*network_, vertices_[i]);
     for (const auto& link : links) residuals_[place_of(link.to, count)] += rise * link.weight;
     work_ += std::ssize(links) + 4;
   }

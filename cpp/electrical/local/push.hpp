@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "electrical/iterative/routing_forest.hpp"
+#include "electrical/local/bundles.hpp"
 
 namespace wyedelta::local {
 
@@ -21,8 +22,8 @@ using iterative::RoutingForest;
 class Pusher {
  public:
   // Bounds within a relative `gap`, or nothing if they would cost a good part of a global solve.
-  std::optional<Bounds> bounds(const Network& network, const RoutingForest& forest, Vertex s,
-                               Vertex t, double gap);
+  std::optional<Bounds> bounds(const Network& network, const Bundles& bundles,
+                               const RoutingForest& forest, Vertex s, Vertex t, double gap);
 
   std::int64_t total_work = 0;  // arcs and places visited
 
@@ -45,6 +46,7 @@ class Pusher {
   double route();
 
   const Network* network_ = nullptr;
+  const Bundles* bundles_ = nullptr;
   const RoutingForest* forest_ = nullptr;
   std::vector<Place> vertex_to_place_;  // 0 for a vertex without one, and so between queries
   // By place. Place 0 stands above the roots, and has no vertex.

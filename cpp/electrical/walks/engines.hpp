@@ -3,6 +3,7 @@
 #pragma once
 
 #include "electrical/iterative/engines.hpp"
+#include "electrical/local/bundles.hpp"
 #include "electrical/walks/projection.hpp"
 #include "electrical/walks/rounds.hpp"
 
@@ -31,21 +32,22 @@ class WithWalks : public Base {
  protected:
   void rebuild() override {
     Base::rebuild();
+    bundles_ = {};
     rounds_.end();
     rounds_.forget_from(this->graph().n());
     rounds_.with(this->solver_);
   }
   void on_insert(Slot slot) override {
     Base::on_insert(slot);
-    note_change(this->graph().edge(slot));
+    note_change(slot, this->graph().edge(slot));
   }
   void on_delete(Slot slot, const Edge& old) override {
     Base::on_delete(slot, old);
-    note_change(old);
+    note_change(slot, old);
   }
   void on_set_weight(Slot slot, double old_weight) override {
     Base::on_set_weight(slot, old_weight);
-    note_change(this->graph().edge(slot));
+    note_change(slot, this->graph().edge(slot));
   }
   void on_remove_vertex() override {
     Base::on_remove_vertex();
@@ -55,15 +57,21 @@ class WithWalks : public Base {
   Rounds rounds_;
 
  private:
-  void note_change(const Edge& edge) {
+  void note_change(Slot slot, const Edge& edge) {
     if (edge.u == edge.v) return;
     const DynamicGraph& graph = this->graph();
+    bundles_.follow(graph, this->solver_.network(), slot, edge.u, edge.v);
+    if (const auto bundled = bundles_.conductance(edge.u, edge.v)) {
+      return rounds_.note_change(edge.u, edge.v, *bundled);
+    }
     double total = 0;
     for (Slot i = graph.find(edge.u, edge.v); i != kNone; i = graph.edge(i).next_parallel) {
       total += this->conductor(i).weight;
     }
     rounds_.note_change(edge.u, edge.v, total);
   }
+
+  local::Bundles bundles_;
 };
 
 class SchurEngine : public WithWalks<iterative::SolverEngine> {
