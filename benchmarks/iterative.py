@@ -83,7 +83,11 @@ def race(name, eps):
     report(f"Set up and solve, {name}, eps {eps:g}", own, settings, theirs, errors)
 
 
-def bench_first_solve():
-    for name in ("grid500", "Slashdot"):
-        for eps in (1e-4, 1e-8):
-            race(name, eps)
+def bench_grid():
+    for eps in (1e-4, 1e-8):
+        race("grid500", eps)
+
+
+def bench_slashdot():
+    for eps in (1e-4, 1e-8):
+        race("Slashdot", eps)

@@ -5,6 +5,7 @@
 // exact line search, so both hold however far rounding has spoilt the conjugacy.
 #pragma once
 
+#include <utility>
 #include <vector>
 
 #include "electrical/iterative/system.hpp"
@@ -23,6 +24,7 @@ class ConjugateGradients {
     for (auto* vector : {&x, &residual, &direction_}) vector->assign(system.size(), Value{});
     scratch_.resize(system.size());
     energy = estimate_ = {};
+    stepped_ = false;
   }
 
   // Starts instead from the potentials now in `x`. `residual` must hold b.
@@ -35,12 +37,13 @@ class ConjugateGradients {
     }
     energy = 2.0 * supplied - spent;
     estimate_ = {};
+    stepped_ = false;
   }
 
   // Picks the next direction. Returns rᵀM⁻¹r, an estimate of the energy still missing.
   Value aim() {
     checkpoint("Solving");
-    scratch_ = residual;
+    if (!std::exchange(stepped_, false)) scratch_ = residual;
     const Value estimate = system_->precondition(scratch_), keep = ratio(estimate, estimate_);
     Value slope{};
     for (std::size_t v = 0; v < x.size(); ++v) {
@@ -55,8 +58,9 @@ class ConjugateGradients {
     const Value length = ratio(slope_, system_->multiply(direction_, scratch_));
     for (std::size_t v = 0; v < x.size(); ++v) {
       x[v] += length * direction_[v];
-      residual[v] -= length * scratch_[v];
+      scratch_[v] = residual[v] -= length * scratch_[v];
     }
+    stepped_ = true;
     energy += length * slope_;
   }
 
@@ -73,6 +77,7 @@ class ConjugateGradients {
   const System* system_ = nullptr;
   std::vector<Value> direction_, scratch_;
   Value estimate_, slope_;
+  bool stepped_ = false;  // whether scratch_ holds the residual
 };
 
 }  // namespace wyedelta::iterative

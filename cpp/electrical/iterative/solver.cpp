@@ -64,7 +64,8 @@ bool CertifiedSolve::run(const System& system, const RoutingForest& forest, doub
   for (steps = 0;; ++steps, cg.step()) {
     const double estimate = cg.aim()[0], allowed = gap * cg.energy[0];
     if (!std::isfinite(estimate + allowed)) return false;
-    if (estimate * slack <= allowed || steps % 8 == 7) {
+    const int period = estimate <= 1e4 * allowed ? 8 : 32;  // of checks, in case the estimate errs
+    if (estimate * slack <= allowed || steps % period == period - 1) {
       // A node's residual goes to its first vertex. Nodes are numbered in that order.
       excess.resize(n);
       for (Vertex v = 0, last = kNone; v < n; ++v) {
