@@ -12,7 +12,7 @@ from tests.workloads import preferential
 
 EPS, ROUNDS = 0.1, 5
 # The steps in a round. A method that takes fewer takes the first of the same steps.
-STEPS = {"hubs": 2000, "local": 2000, "separator": 100, "iterative": 10, "walks": 2, "sampled": 2}
+STEPS = {"hubs": 2000, "local": 2000, "separator": 100, "iterative": 10, "walks": 1, "sampled": 1}
 
 
 def errors_of(found, expected):

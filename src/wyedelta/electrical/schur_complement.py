@@ -67,6 +67,9 @@ class SchurComplement(SwitchingStructure[SchurMethod]):
     terminal, at full precision and in memory linear in the graph. It finds each conductance from
     both ends, and raises `NumericalError` unless they agree to about 1e-8.
 
+    There is no `method="hubs"`. It spares `Resistance` a solve for one pair, whereas `reduced()` is
+    wanted whole, on the user's terminals.
+
     `method="auto"` takes what is predicted to be fastest and fits in memory, and changes as in
     `Resistance`. It samples only if `eps` is given: with about a thousand terminals, or on large
     3-D meshes. It iterates for few terminals in a graph without small separators.
