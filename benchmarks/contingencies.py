@@ -139,10 +139,10 @@ def bench_year_of_a_continent():
     injections, ratings = year(case)
     before = resident_megabytes()
     seconds, found = timed(
-        lambda: wd.power.Grid(case).assess(injections=injections, rating=ratings)
+        lambda: wd.power.Grid(case).assess(injections=injections, rating=ratings).to_pandas()
     )
     figure = f"{duration(seconds)}, at most {peak_megabytes() - before:,.0f} MB beyond the input"
-    remark(f"case_ACTIVSg70k: a year × {len(found):,} outages", figure)
+    remark(f"case_ACTIVSg70k: a year × {len(found):,} outages, with the load lost", figure)
 
 
 def whole_outages(grid, size, count):

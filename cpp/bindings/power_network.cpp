@@ -3,6 +3,7 @@
 #include <nanobind/stl/vector.h>
 
 #include "applications/power/corrections.hpp"
+#include "applications/power/losses.hpp"
 #include "applications/power/relief.hpp"
 #include "bindings/factor.hpp"
 
@@ -14,6 +15,7 @@ using Reals = InArray<double>;
 using Table = nb::ndarray<nb::numpy, nb::ro, nb::ndim<2>, nb::device::cpu>;
 using Written = nb::ndarray<nb::numpy, double, nb::c_contig, nb::device::cpu>;
 using SnapshotArrays = std::tuple<Table, Ints, Reals, Table>;
+using PairArrays = std::tuple<Ints, Ints>;
 using ContingencyArrays = std::tuple<Ints, Ints, Ints, Ints, bool>;
 
 constexpr std::int32_t kAny = 1 << 30;
@@ -193,7 +195,35 @@ auto rivals(const Network& self, nb::handle solver, Reals ratings, Reals signal_
   return as_arrays(found.states, found.pairs);
 }
 
+Casualties::Pairs pairs_of(const PairArrays& arrays, std::int64_t sources, int targets) {
+  const auto& [from, to] = arrays;
+  require(from.size() == to.size());
+  return {below(from, int(sources)), below(to, targets)};
+}
+
+auto losses(Table injections, Table outputs, Reals constants, const PairArrays& columns,
+            const PairArrays& generators, const PairArrays& links, const PairArrays& tripped,
+            Ints places, Ints firsts, Ints lasts, int contingencies, bool dispatched) {
+  require(contingencies >= 0 && firsts.size() == places.size() && lasts.size() == places.size());
+  const Series given = series_of(injections), produced = series_of(outputs);
+  const int listed = int(constants.size());
+  const Casualties casualties{as_span(constants),
+                              pairs_of(columns, given.columns, listed),
+                              pairs_of(generators, produced.columns, listed),
+                              pairs_of(links, produced.columns, listed),
+                              pairs_of(tripped, produced.columns, contingencies),
+                              below(places, contingencies),
+                              below(firsts, listed + 1),
+                              below(lasts, listed + 1),
+                              contingencies,
+                              dispatched};
+  const std::vector<Loss> most =
+      without_gil([&] { return most_lost(given, produced, casualties); });
+  return std::tuple(column(most, &Loss::load), column(most, &Loss::generation));
+}
+
 const Bindings bindings([](nb::module_& m) {
+  m.def("power_losses", losses);
   nb::class_<Corrections>(m, "PowerCorrections").def("flows", corrected);
   nb::class_<Network>(m, "PowerNetwork")
       .def("__init__", construct)

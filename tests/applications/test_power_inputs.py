@@ -109,3 +109,15 @@ def test_repeated_options_add_up(cli):
     assert found["dead_buses"] == [5, 6]
     found = cli("outages", CASE, "--relieve", "--candidates", 5, "--candidates", 1, "--json")[1]
     assert [action["branch"] for action in json.loads(found)["actions"]] == [5, 1]
+
+
+def test_what_a_list_of_contingencies_leaves_out_is_told(cli, tmp_path):
+    (listed := tmp_path / "list.csv").write_text("name,branch,second branch\nboth,6,7\nother,,1\n")
+    status, _, notes = cli("outages", CASE, "--assess", "--contingencies", listed)
+    assert status == 0
+    assert "not read: 'second branch'" in notes
+    assert "the base case: 'other'" in notes
+    listed.write_text("name,branch\n")
+    assert (
+        "No contingency follows" in cli("outages", CASE, "--assess", "--contingencies", listed)[2]
+    )

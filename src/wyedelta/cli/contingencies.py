@@ -60,6 +60,11 @@ def read_contingencies(path: str, grid: Grid) -> list[Contingency]:
     table.refuse(table.widths > len(table.header), "has more fields than the header. Write 3+7.")
     cells = [[""] * len(table) if column is None else table.texts(column) for column in columns]
     named = table.find("name", "contingency", "label", "id")
+    if not len(table):
+        raise table.error("No contingency follows the header. List some, or leave the file out.")
+    unread = [repr(title) for k, title in enumerate(table.header) if k not in (named, *columns)]
+    if unread := [title for title in unread if title != "''"]:
+        note(f"note: {table.name} has columns that are not read: {some(unread)}.")
     titles = [""] * len(table) if named is None else table.texts(named)
     known = grid.branch_names, grid.generator_names, grid.link_names
     found: dict[str, tuple[list[Any], ...]] = {}
@@ -67,6 +72,8 @@ def read_contingencies(path: str, grid: Grid) -> list[Contingency]:
         lists = found.setdefault(title or " / ".join(filter(None, texts)), ([], [], []))
         for items, text, names, others in zip(lists, texts, known, _FIELDS.values(), strict=True):
             items += elements(f"{table.name}, line {line},", text, names, others[0])
+    if idle := [repr(title) for title, lists in found.items() if not any(lists)]:
+        note(f"note: These contingencies lose nothing, and are the base case: {some(idle)}.")
     return [Contingency(title, *lists) for title, lists in found.items()]
 
 

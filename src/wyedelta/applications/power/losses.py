@@ -7,51 +7,45 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
+from wyedelta import _native
 from wyedelta.applications.power.model import Model
 from wyedelta.applications.power.sweep import Dead, Question
-from wyedelta.graph import Reals
-
-_NUMBERS_AT_A_TIME = 1 << 16
+from wyedelta.graph import Indices, Reals
 
 
 def losses(model: Model, question: Question, dead: list[Dead]) -> tuple[Reals, Reals]:
-    """See `Assessment.lost_load_mw`. A run is summed as a difference of running sums."""
-    snapshots, count, n = question.snapshots, question.contingencies.size, len(model.loads)
+    """See `Assessment.lost_load_mw`, and `cpp/applications/power/losses.hpp`."""
+    snapshots, n = question.snapshots, len(model.loads)
     buses, places, firsts, lasts = _compacted(dead)
-    signs = np.repeat([1.0, -1.0], len(places)), (np.tile(places, 2), np.append(lasts, firsts))
-    runs = csr_array(signs, shape=(count, len(buses) + 1))[:, 1:]
-    generators = np.arange(len(model.outputs)) < len(model.tables.gen)
-    from_columns = _incidence(snapshots.column_to_bus, 1.0, n)[buses]
-    from_generators = _incidence(model.unit_to_bus, generators, n)[buses]
-    from_links = _incidence(model.unit_to_bus, ~generators, n)[buses]
-    tripped = _tripped_while_live(model, question, buses, runs)
-    used = np.unique(from_columns.indices)
-    from_columns = from_columns[:, used]
-
-    losing = np.flatnonzero(np.diff(runs.indptr) + np.diff(tripped.indptr))
-    runs, tripped = runs[losing], tripped[losing]
-    known = snapshots.dispatched or not len(snapshots.column_to_bus)
-
-    most = np.full((2, len(losing)), -np.inf)
-    step = max(8, _NUMBERS_AT_A_TIME // max(len(losing), len(buses), 1))
-    for first in range(0, len(snapshots.injections) if len(losing) else 0, step):
-        some = snapshots.between(first, first + step)
-        outputs = some.outputs.T
-        net = from_columns @ some.injections.T[used]
-        net += some.constants[buses, None] - from_links @ outputs
-        generation = from_generators @ outputs if known else net.clip(min=0)
-        load = runs @ np.cumsum(generation - net, axis=0)
-        np.maximum(most[0], load.max(axis=1), out=most[0])
-        generated = runs @ np.cumsum(generation, axis=0) + tripped @ outputs
-        np.maximum(most[1], generated.max(axis=1), out=most[1])
-    found = np.zeros((2, count))
-    found[:, losing] = most.round(9)
-    return found[0], found[1]
+    generators, owners = _tripped_while_live(model, question, buses, places, firsts, lasts)
+    losing, compact = np.unique(np.append(places, owners), return_inverse=True)
+    found = np.zeros((2, question.contingencies.size))
+    if len(losing):
+        units = _listed(model.unit_to_bus, buses, n)
+        generating = units[0] < len(model.tables.gen)
+        found[:, losing] = _native.power_losses(
+            snapshots.injections,
+            snapshots.outputs,
+            snapshots.constants[buses],
+            _listed(snapshots.column_to_bus, buses, n),
+            (units[0][generating], units[1][generating]),
+            (units[0][~generating], units[1][~generating]),
+            (generators, compact[len(places) :]),
+            compact[: len(places)],
+            firsts,
+            lasts,
+            len(losing),
+            snapshots.dispatched or not len(snapshots.column_to_bus),
+        )
+    return found[0].round(9), found[1].round(9)
 
 
-def _incidence(item_to_bus: np.ndarray, weights: Any, n: int) -> Any:
-    items = np.arange(len(item_to_bus))
-    return csr_array((np.ones(len(items)) * weights, (item_to_bus, items)), shape=(n, len(items)))
+def _listed(item_to_bus: Indices, buses: np.ndarray, n: int) -> tuple[Any, Any]:
+    """Each item, in ascending order, with each place that its bus has in the list."""
+    places = np.arange(len(buses))
+    bus_to_places = csr_array((np.ones(len(buses)), (buses, places)), shape=(n, len(buses)))
+    pairs = bus_to_places[item_to_bus].tocoo()
+    return pairs.row, pairs.col
 
 
 def _compacted(dead: list[Dead]) -> list[np.ndarray]:
@@ -70,12 +64,19 @@ def _compacted(dead: list[Dead]) -> list[np.ndarray]:
     return [np.concatenate(column) for column in columns]
 
 
-def _tripped_while_live(model: Model, question: Question, buses: np.ndarray, runs: Any) -> Any:
-    """Contingencies × units. A generator at a dead bus is counted with that bus."""
+def _tripped_while_live(
+    model: Model,
+    question: Question,
+    buses: np.ndarray,
+    places: np.ndarray,
+    firsts: np.ndarray,
+    lasts: np.ndarray,
+) -> tuple[Any, Any]:
+    """Generators and their contingencies. One at a dead bus is counted with that bus."""
     units = question.contingencies.units
     at, owners = model.unit_to_bus[units.items], units.owners()
     counted = (units.items < len(model.tables.gen)) & model.supplied[at]
-    for k in np.flatnonzero(np.diff(runs.indptr)[owners]).tolist():
-        counted[k] &= not (runs[[owners[k]]] @ np.cumsum(buses == at[k])).any()
-    shape = question.contingencies.size, len(model.outputs)
-    return csr_array((counted.astype(float), (owners, units.items)), shape=shape)
+    for k in np.flatnonzero(np.isin(owners, places)).tolist():
+        runs = np.flatnonzero(places == owners[k])
+        counted[k] &= not any(at[k] in buses[firsts[run] : lasts[run]] for run in runs)
+    return units.items[counted], owners[counted]
