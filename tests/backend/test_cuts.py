@@ -128,3 +128,26 @@ def test_options_of_the_flow_function():
     assert not agrees("maximum_flow_value", graph, 0, 33, "weight", flow.dinitz, cutoff=1)
     assert not agrees("maximum_flow_value", graph, 0, 33, "weight", lambda *_, **__: None)
     assert not agrees("edge_connectivity", graph, 0, 33, flow.preflow_push, cutoff=1)
+
+
+@pytest.mark.parametrize("weights", CAPACITIES)
+def test_the_cut_tree_of_a_large_graph_has_the_same_cuts(weights, monkeypatch):
+    monkeypatch.setattr("wyedelta.backend.flows._SAME_TREE_UP_TO", 0)
+    for seed in range(8):
+        graph = awkward(seed, weights=weights, missing=False)
+        try:
+            expected = nx.gomory_hu_tree(graph, "w")
+        except nx.NetworkXUnbounded:
+            with pytest.raises(nx.NetworkXUnbounded):
+                nx.gomory_hu_tree(graph, "w", backend="wyedelta")
+            continue
+        tree = nx.gomory_hu_tree(graph, "w", backend="wyedelta")
+        assert list(tree) == list(graph)
+        assert nx.is_tree(tree)
+        found, wanted = (
+            sorted(w for *_, w in one.edges(data="weight")) for one in (tree, expected)
+        )
+        assert found == wanted
+        for u, v, weight in tree.edges(data="weight"):
+            side = nx.node_connected_component(nx.restricted_view(tree, [], [(u, v)]), u)
+            assert nx.cut_size(graph, side, weight="w") == weight

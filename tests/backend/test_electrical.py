@@ -101,3 +101,10 @@ def test_a_graph_too_large_for_the_small_ways():
 
 def test_a_count_too_large_for_a_float():
     assert agrees("number_of_spanning_trees", nx.complete_graph(150))
+
+
+def test_averaging_over_an_infinite_weight_is_declined():
+    graph = nx.Graph([(0, 1, {"weight": float("inf")}), (1, 2)])
+    graph.nodes[0]["label"] = "a"
+    with pytest.raises(NotImplementedError):
+        nx.node_classification.harmonic_function(graph, backend="wyedelta")

@@ -27,6 +27,8 @@ def harmonic_function(G: Network, max_iter: int = 30, label_name: Hashable = "la
     label_to_column = {label: column for column, label in enumerate(dict.fromkeys(known.values()))}
     rows, columns = np.array(list(known)), [label_to_column[label] for label in known.values()]
     attribute = G.attribute("weight")
+    if not np.isfinite(attribute.reals).all():
+        raise NotImplementedError("A weight is infinite or NaN.")
     means = attribute.keep("means", lambda: _neighbour_means(G, attribute.reals))
     scores, given = (
         np.zeros((G.n, len(label_to_column))),

@@ -17,6 +17,8 @@ from wyedelta.backend.conversion import Attribute, Network
 from wyedelta.cuts.farthest_cuts import farthest_cut, gusfield_tree
 from wyedelta.cuts.flow_oracle import FlowOracle
 
+_SAME_TREE_UP_TO = 2000  # vertices; up to here, quadratic time goes unnoticed
+
 
 def maximum_flow_value(
     flowG: Network,
@@ -59,11 +61,15 @@ def minimum_cut(
 
 
 def gomory_hu_tree(G: Network, capacity: Hashable = "capacity", flow_func: Any = None) -> Any:
-    """The very tree that NetworkX gives, of the many that a graph can have."""
+    """A graph can have many. NetworkX's takes quadratic time, so a large graph may get another."""
     if not G.n:
         raise nx.NetworkXError("Empty Graph does not have a Gomory-Hu tree representation")
     capacities = Capacities.of(G, _attribute(G, capacity))
-    children, parents, amounts = gusfield_tree(G.n, capacities.edges)
+    if G.n <= _SAME_TREE_UP_TO:
+        children, parents, amounts = gusfield_tree(G.n, capacities.edges)
+    else:
+        oracle = FlowOracle(G.graph(capacities.edges, "capacity"))
+        _, children, parents, amounts = oracle.cut_tree().arrays
     weights = [_flow_value(capacities, amount) for amount in amounts.tolist()]
     tree = nx.Graph()
     tree.add_nodes_from(G.nodes)

@@ -23,6 +23,7 @@ MODULE_TO_FUNCTIONS = {
 }
 _FUNCTION_TO_NOTE = {
     "stoer_wagner": "Of several minimum cuts, it may return another than NetworkX.",
+    "gomory_hu_tree": "Above 2,000 vertices, it may return another such tree than NetworkX.",
     "fiedler_vector": "Of a repeated eigenvalue, it may return another vector than NetworkX.",
     "number_of_spanning_trees": "Takes undirected graphs only.",
 }
