@@ -1,10 +1,10 @@
-"""Report tables for spreadsheets: CSV in which a name stays text and never runs as a formula."""
+"""Report tables: CSV in which a name stays text and never runs as a formula, or Parquet."""
 
 from __future__ import annotations
 
 import re
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
 from typing import Any
 
@@ -14,6 +14,7 @@ from wyedelta.io.atomic import atomic_write
 from wyedelta.io.compression import packed
 from wyedelta.io.tables.cells import MOST_DIGITS, quoted, would_change
 from wyedelta.io.tables.text import PathLike, path_name
+from wyedelta.support.options import import_extra
 
 _ROWS_PER_WRITE = 8192
 _TOO_LONG = 10**MOST_DIGITS
@@ -48,6 +49,31 @@ def write_report(path: PathLike, header: Sequence[str], rows: Iterable[Iterable[
     """
     lines = (",".join(map(report_cell, row)) for row in chain([header], rows))
     write_lines(path, lines)
+
+
+def is_parquet(path: PathLike) -> bool:
+    """Whether the suffix asks for Parquet."""
+    return path_name(path).lower().endswith((".parquet", ".pq"))
+
+
+def parquet_names(names: Sequence[Any]) -> Any:
+    """An Arrow column has one type: integers if all names are, and otherwise text."""
+    whole = all(type(name) is int and abs(name) < 2**63 for name in names)
+    return import_extra("pyarrow", "tables").array(names if whole else [*map(str, names)])
+
+
+def write_columns(
+    path: PathLike, names: Mapping[str, Sequence[Any]], values: Mapping[str, Sequence[Any]]
+) -> None:
+    """Columns of names and then of values, as by `write_report` or, by the suffix, as Parquet."""
+    if not is_parquet(path):
+        write_report(path, [*names, *values], zip(*names.values(), *values.values(), strict=True))
+        return
+    pyarrow, parquet = (import_extra(m, "tables") for m in ("pyarrow", "pyarrow.parquet"))
+    typed, rows = parquet_names([*chain(*names.values())]), len(next(iter(values.values())))
+    columns = {title: typed.slice(i * rows, rows) for i, title in enumerate(names)}
+    with atomic_write(path) as stream:
+        parquet.write_table(pyarrow.table({**columns, **values}), stream)
 
 
 def write_lines(path: PathLike, lines: Iterator[str]) -> None:

@@ -18,6 +18,7 @@ from wyedelta.support.memory import check_memory
 from wyedelta.support.progress import Progress, takes_progress
 
 _TIE = 1e-10  # Scores that differ by less count as equal.
+_MINUS_ONE = (-1, "-1")  # Among names, an array or a file holds it as text.
 
 
 @takes_progress
@@ -27,8 +28,9 @@ def harmonic_labels(
     """For each vertex, the class that a random walk from it most likely meets first.
 
     `labels` maps some vertices to their classes, or lists a class for each vertex with -1, None or
-    NaN for the unknown. Of equally likely classes, the one whose first vertex comes first wins.
-    A vertex without a path to any class gets None, in an array of objects.
+    NaN for the unknown. In a mapping, -1 is a class unless no vertex would then be left to label.
+    Of equally likely classes, the one whose first vertex comes first wins. A vertex without a path
+    to any class gets None, in an array of objects.
 
     It costs one factorisation and a solve for each class. The result is the limit of NetworkX's
     `harmonic_function`, which stops after 30 steps.
@@ -99,6 +101,8 @@ def _known(net: Network, labels: Any) -> tuple[Indices, np.ndarray, list[Any]]:
     """The vertices that have a class, the number of each one's class, and the classes."""
     if hasattr(labels, "items"):
         pairs = [(vertex, value) for vertex, value in labels.items() if not _is_missing(value)]
+        if len(pairs) == net.n:  # such as a table's column
+            pairs = [(vertex, value) for vertex, value in pairs if value not in _MINUS_ONE]
         vertices, values = net.labels.indices([v for v, _ in pairs]), [value for _, value in pairs]
         if len(np.unique(vertices)) < len(vertices):
             repeated = net.labels[int(np.bincount(vertices).argmax())]
@@ -110,7 +114,7 @@ def _known(net: Network, labels: Any) -> tuple[Indices, np.ndarray, list[Any]]:
                 f"Cannot read classes from {reprlib.repr(labels)}. Give a mapping from vertex to "
                 f"class, or a class for each of the {net.n:,} vertices with -1 for the unknown."
             )
-        given = [i for i, value in enumerate(listed) if not (_is_missing(value) or value == -1)]
+        given = [i for i, one in enumerate(listed) if not (_is_missing(one) or one in _MINUS_ONE)]
         vertices, values = np.array(given, np.int32), [listed[i] for i in given]
     if not values:
         raise InputError(f"No vertex has a class, and {net.who} needs some. Name at least one.")
@@ -125,7 +129,8 @@ def _known(net: Network, labels: Any) -> tuple[Indices, np.ndarray, list[Any]]:
 
 def _is_missing(value: Any) -> bool:
     is_nan = isinstance(value, float | np.floating) and value != value
-    return value is None or is_nan or type(value).__name__ == "NAType"
+    is_empty = isinstance(value, str) and not value
+    return value is None or is_nan or is_empty or type(value).__name__ == "NAType"
 
 
 def _as_array(classes: list[Any]) -> np.ndarray:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager
 from functools import cached_property
+from inspect import signature
 from typing import Any, cast
 
 import numpy as np
@@ -14,7 +15,7 @@ from wyedelta.electrical import costs
 from wyedelta.electrical.laplacian_solver import LaplacianSolver
 from wyedelta.electrical.resistance import Resistance
 from wyedelta.electrical.separator import electrical_rules
-from wyedelta.errors import InputError, TooLargeError, WeightError
+from wyedelta.errors import InputError, InputTypeError, TooLargeError, WeightError
 from wyedelta.graph import Graph, Indices, Labels, Reals, conductances, electrical_meaning
 from wyedelta.graph.arrays import Edges
 from wyedelta.graph.weights import first_edge
@@ -24,6 +25,7 @@ FAILURE = 1e-3  # the chance that a sampled measure misses its `eps` anywhere
 
 _BLOCK_ENTRIES = 1 << 22
 _RULES = electrical_rules(negative=False)
+_GRAPH_OPTIONS = list(signature(Graph).parameters)[1:]
 
 
 class Network:
@@ -153,6 +155,13 @@ def unreported() -> AbstractContextManager[None]:
 
 
 def _graph_of(source: Any, who: str, options: Mapping[str, Any]) -> Graph:
+    if unknown := [name for name in options if name not in _GRAPH_OPTIONS]:
+        raise InputTypeError(
+            f"{who} has no option {unknown[0]}=. Use those that help({who}) shows, or these for "
+            f"reading the graph: {', '.join(_GRAPH_OPTIONS)}."
+        )
+    if options.get("weight", False) is None and hasattr(source, "is_multigraph"):
+        options = {**options, "weight": False}  # which is what None means to NetworkX
     if not isinstance(source, LaplacianSolver | Resistance):
         return source if isinstance(source, Graph) and not options else Graph(source, **options)
     if options:

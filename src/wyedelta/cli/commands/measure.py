@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -56,6 +55,7 @@ def command(
     """Write a centrality, or another named measure, of each vertex, each edge or the graph."""
     from wyedelta import measures
     from wyedelta.io.matrices import check_matrix_target
+    from wyedelta.io.report import write_columns
     from wyedelta.support.options import check_choice
 
     name = check_choice("NAME", name.lower().replace("-", "_"), _MEASURES)
@@ -80,11 +80,12 @@ def command(
         if labels is not None:
             options["labels"] = _read_classes(labels, loaded, graph.encoding)
         found = getattr(measures, name)(loaded, **options)
-    columns = _names(loaded, subject) | {name: [found] if subject == "graph" else found.tolist()}
+    names = _names(loaded, subject)
+    values = {name: [found] if subject == "graph" else found.tolist()}
     if out is not None or not as_json:
-        _write_table(out or "-", columns)
+        write_columns(out or "-", names, values)
     if as_json:
-        print_json({name: found} if subject == "graph" else columns)
+        print_json({name: found} if subject == "graph" else names | values)
 
 
 def _names(graph: Graph, subject: str) -> dict[str, list[Any]]:
@@ -114,20 +115,3 @@ def _read_classes(path: str, graph: Graph, encoding: str | None) -> dict[Any, st
         if value and classes.setdefault(labels[index], unguarded(value)) != unguarded(value):
             raise InputError(f"{where} gives {vertex!r} a second class. Keep one.")
     return classes
-
-
-def _write_table(out: str, columns: Mapping[str, list[Any]]) -> None:
-    from wyedelta.io.atomic import atomic_write
-    from wyedelta.io.report import write_report
-    from wyedelta.support.options import import_extra
-
-    if not out.lower().endswith((".parquet", ".pq")):
-        write_report(out, list(columns), zip(*columns.values(), strict=True))
-        return
-    pyarrow, parquet = (import_extra(m, "tables") for m in ("pyarrow", "pyarrow.parquet"))
-    *named, measured = columns
-    labels = [label for title in named for label in columns[title]]
-    whole = all(type(label) is int and abs(label) < 2**63 for label in labels)
-    cells = {title: columns[title] if whole else [*map(str, columns[title])] for title in named}
-    with atomic_write(out) as stream:
-        parquet.write_table(pyarrow.table(cells | {measured: columns[measured]}), stream)
