@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import copy
 import math
-import os
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
@@ -12,12 +11,12 @@ import numpy as np
 
 from wyedelta import _native
 from wyedelta.applications.landscape.circuit import Circuit, flattened, representatives
-from wyedelta.applications.landscape.features import Features, is_features
-from wyedelta.applications.landscape.frames import Frame, framed
+from wyedelta.applications.landscape.features import Features
+from wyedelta.applications.landscape.frames import Frame, framed, is_features
 from wyedelta.applications.landscape.habitat import Difference, Habitat, as_array
 from wyedelta.errors import InputError, TooLargeError, WeightError
 from wyedelta.graph import Indices, Integers, Reals
-from wyedelta.io import NODATA, Georeference, Raster, read_raster
+from wyedelta.io import NODATA, Georeference, Raster
 from wyedelta.support import check_choice, check_memory
 
 Box: TypeAlias = tuple[slice, slice]
@@ -41,8 +40,8 @@ class Landscape(Habitat):
     """A raster in which each cell is a node, joined to its neighbours. The values are copied.
 
     Args:
-        cells: A `Raster`, an xarray or a 2-D array. NaN, -9999, masked cells, an xarray's fill
-            value, resistance `inf` and conductance 0 are barriers.
+        cells: A `Raster` or its file, an xarray or a 2-D array. NaN, -9999, masked cells, an
+            xarray's fill value, resistance `inf` and conductance 0 are barriers.
         values_are: "resistance" or "conductance".
         neighbours: 4 or 8. A diagonal edge has √2 times the resistance.
         average: Whether an edge has the mean "conductance" or mean "resistance" of its two cells.
@@ -135,8 +134,7 @@ class Landscape(Habitat):
         return 1 / passable if resistive else passable
 
     def _layer(self, values: Any, what: str) -> Reals:
-        given = read_raster(values) if isinstance(values, str | os.PathLike) else values
-        return self._frame.layer(given, what, align=self._align)
+        return self._frame.layer(values, what, align=self._align)
 
     def _numbered(self, values: Any, what: str) -> dict[Any, Integers]:
         """The cells of each positive number in a layer, ascending, or of each feature's id."""
@@ -161,7 +159,16 @@ class Landscape(Habitat):
     def _regions(self, focal: Any) -> dict[Any, Integers]:
         if isinstance(focal, Mapping):
             return super()._regions(focal)
+        if self._lists_cells(focal):
+            return super()._regions(dict(enumerate(focal)))
         return self._numbered(focal, "focal nodes")
+
+    def _lists_cells(self, focal: Any) -> bool:
+        """Whether these are rows `(row, column)`. What has the raster's shape is a layer of ids."""
+        if not isinstance(focal, list | tuple | np.ndarray):
+            return False
+        shape = as_array(focal, "focal nodes").shape
+        return shape[1:] == (2,) and shape != self.shape
 
     def _places(self, where: Any) -> Integers:
         return np.unique(self._cells(list(where) if isinstance(where, set | frozenset) else where))

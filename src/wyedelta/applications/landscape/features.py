@@ -14,15 +14,6 @@ from wyedelta.graph import Integers
 from wyedelta.io import Raster
 from wyedelta.support import import_extra
 
-_SUFFIXES = (".gpkg", ".shp", ".geojson", ".fgb", ".shp.zip")
-
-
-def is_features(source: Any) -> bool:
-    """Whether this is a GeoDataFrame, a GeoSeries, or the path of a vector file."""
-    if isinstance(source, str | os.PathLike):
-        return os.fsdecode(source).lower().endswith(_SUFFIXES)
-    return hasattr(source, "geometry") and hasattr(source, "to_crs")
-
 
 class Features:
     """A table of shapes, moved into the projection of a frame."""

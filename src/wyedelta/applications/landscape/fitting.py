@@ -121,6 +121,9 @@ def fit(
     result.intercept, result.solves = float(unit * found.x[count:].sum()), model.solves
     spread = np.var(model.distances / unit)
     result.r_squared = float(1 - np.mean(found.fun**2) / spread) if spread else math.nan
+    if result.r_squared < _NO_EFFECT:
+        remark = "The distances do not rise with resistance. Convert similarities to distances."
+        warnings.warn(f"The fit explains nothing. {remark}", stacklevel=3)
     return result
 
 

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import os
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from wyedelta.applications.landscape.habitat import as_array
-from wyedelta.errors import InputError
+from wyedelta.errors import InputError, InputTypeError
 from wyedelta.graph import Integers, Reals
-from wyedelta.io import Georeference, Raster
+from wyedelta.io import Georeference, Raster, read_raster
 
 _ACROSS, _DOWN = ("x", "lon", "longitude", "easting"), ("y", "lat", "latitude", "northing")
+_VECTOR_SUFFIXES = (".gpkg", ".shp", ".geojson", ".json", ".fgb", ".zip")
 
 
 class Frame(NamedTuple):
@@ -75,10 +77,24 @@ class Framed(NamedTuple):
     frame: Frame
 
 
+def is_features(source: Any) -> bool:
+    """Whether this is a GeoDataFrame, a GeoSeries, or the path of a vector file."""
+    if isinstance(source, str | os.PathLike):
+        return os.fsdecode(source).lower().endswith(_VECTOR_SUFFIXES)
+    return hasattr(source, "geometry") and hasattr(source, "to_crs")
+
+
 def framed(given: Any, what: str) -> Framed:
-    """An array, `Raster` or xarray."""
+    """An array, `Raster`, xarray or raster file."""
     if isinstance(given, Framed):
         return given
+    if is_features(given):
+        raise InputTypeError(
+            f"The {what} are shapes or an archive, where a raster belongs. Give a GeoTIFF, an "
+            "ASCII grid or an array."
+        )
+    if isinstance(given, str | os.PathLike):
+        given = read_raster(given)
     if hasattr(given, "dims") and hasattr(given, "coords") and hasattr(given, "dtype"):
         return Framed(*_of_xarray(given, what))
     values = as_array(given, what)

@@ -106,7 +106,7 @@ def as_array(values: Any, what: str) -> Reals:
     except (TypeError, ValueError):
         raise InputTypeError(
             f"The {what} are no array of numbers, but a {type(values).__name__}. "
-            "For a file, use read_raster."
+            "Give an array, a Raster or an xarray's DataArray."
         ) from None
 
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from wyedelta.applications.landscape.cells import Landscape
 from wyedelta.applications.landscape.classes import read_classes, reclassed, some, unlisted_remark
-from wyedelta.applications.landscape.features import Features, is_features
-from wyedelta.applications.landscape.frames import Frame, mismatch
+from wyedelta.applications.landscape.features import Features
+from wyedelta.applications.landscape.frames import Frame, is_features, mismatch
 from wyedelta.applications.landscape.habitat import Habitat, Network
 from wyedelta.applications.landscape.modes import Focal, amperes
 from wyedelta.applications.landscape.settings import Settings

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from wyedelta.applications.landscape.classes import some
-from wyedelta.applications.landscape.features import Features, is_features
+from wyedelta.applications.landscape.features import Features
+from wyedelta.applications.landscape.frames import is_features
 from wyedelta.applications.landscape.habitat import Network
 from wyedelta.applications.landscape.inputs import Site, aligned, frame_of
 from wyedelta.applications.landscape.scenarios import Scenarios

@@ -11,7 +11,8 @@ import numpy as np
 
 from wyedelta.applications.landscape.cells import Landscape
 from wyedelta.applications.landscape.circuit import flattened, representatives
-from wyedelta.applications.landscape.features import Features, is_features
+from wyedelta.applications.landscape.features import Features
+from wyedelta.applications.landscape.frames import is_features
 from wyedelta.applications.landscape.habitat import Difference, Habitat, as_habitat
 from wyedelta.applications.landscape.modes import Focal, Pairs, focal_resistances
 from wyedelta.applications.landscape.tiles import choose_tiling

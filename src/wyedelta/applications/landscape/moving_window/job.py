@@ -22,6 +22,7 @@ _OMNISCAPE = Vocabulary(
     (*known.COUNTS, *known.NUMBERS, *known.WITHOUT_EFFECT, *_FILES, "reclass_table"),
 )
 _CHECKPOINT = "checkpoint.npz"
+_MAPS = ("write_raw_currmap", "calc_flow_potential", "calc_normalized_current")
 
 
 class OmniscapeJob:
@@ -61,6 +62,8 @@ class OmniscapeJob:
             options |= {name: settings.path(f"{name}_file") for name in names}
         if options["reclassify_resistance"]:
             options["reclass_table"] = settings.path("reclass_table")
+        if not any(options[name] for name in _MAPS):
+            settings.note(f"The job writes no map of currents. Set one of {', '.join(_MAPS)}.")
         if options["write_as_tif"]:
             import_extra("rasterio", "raster")
         try:

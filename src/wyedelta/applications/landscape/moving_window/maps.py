@@ -12,7 +12,13 @@ from typing import Any
 import numpy as np
 
 from wyedelta.applications.landscape.moving_window.checkpoint import Checkpoint
-from wyedelta.applications.landscape.moving_window.options import Problem, checked_options, pose
+from wyedelta.applications.landscape.moving_window.options import (
+    Problem,
+    checked_options,
+    idle_options,
+    implied_options,
+    pose,
+)
 from wyedelta.applications.landscape.moving_window.windows import Layers, Shape, Task, Windows
 from wyedelta.graph import Integers, Reals
 from wyedelta.io import PathLike, Raster
@@ -70,7 +76,7 @@ def omniscape(
     Each window is solved exactly, and the result does not depend on the threads or workers.
 
     Args:
-        resistance: What `Landscape` takes, or a raster file.
+        resistance: What `Landscape` takes.
         sources: Each cell's strength. Without them it is the cell's conductance.
         radius: Of a window, in cells.
         block_size: The side of the blocks whose centres are the targets. An even one grows by 1.
@@ -80,19 +86,15 @@ def omniscape(
         as_omniscape: Repeats Omniscape's slips in windows that the map's edge cuts off.
         align: Resamples layers that lie on another grid or projection than `resistance`.
         **options: Those of Omniscape's INI file, with its defaults. Layers such as `condition1`
-            are given as `sources` is, and `reclass_table` may be a dict.
+            are given as `sources` is, and `reclass_table` may be a dict. Giving one turns it on.
 
     >>> maps = omniscape([[1, 1, 1]], radius=1, calc_flow_potential=True)
     >>> maps.cumulative.values.round(9).tolist()
     [[1.5, 3.0, 1.5]]
     """
-    options.setdefault("source_from_resistance", sources is None)
-    options.setdefault("reclassify_resistance", options.get("reclass_table") is not None)
-    options.setdefault(
-        "conditional", any(name in options for name in ("condition1", "condition1_file"))
-    )
+    options = implied_options(options, has_sources=sources is not None) | options
     checked = checked_options(options | {"radius": radius, "block_size": block_size})
-    notes: list[str] = []
+    notes = idle_options(checked)
     problem = pose(
         resistance, sources, checked, as_omniscape=as_omniscape, align=align, note=notes.append
     )

@@ -17,7 +17,7 @@ from wyedelta.applications.landscape.frames import Frame, framed
 from wyedelta.applications.landscape.moving_window.windows import Comparison, Layers, Shape
 from wyedelta.errors import InputError, InputTypeError, WeightError
 from wyedelta.graph import Reals
-from wyedelta.io import NODATA, read_raster
+from wyedelta.io import NODATA
 from wyedelta.support import check_choice, check_count
 
 FLAGS = dict.fromkeys(
@@ -69,7 +69,7 @@ def checked_options(given: Mapping[str, Any]) -> dict[str, Any]:
     """All options, with their defaults. `condition1_file` is another name for `condition1`."""
     options = dict(_DEFAULTS)
     for name, value in given.items():
-        plain = name.removesuffix("_file") if name.startswith("condition") else name
+        plain = _plain(name)
         if plain not in options:
             near = difflib.get_close_matches(name, options, 1)
             hint = f"Did you mean {near[0]}?" if near else "The guide to Omniscape lists them."
@@ -82,11 +82,39 @@ def checked_options(given: Mapping[str, Any]) -> dict[str, Any]:
         options[name] = check_choice(name, str(options[name]).lower(), choices)
     for name in COUNTS:
         most = 2 if name == "n_conditions" else 100_000
+        if isinstance(options[name], float) and options[name].is_integer():  # such as 3000 / 30
+            options[name] = int(options[name])
         options[name] = check_count(name, options[name], int(name != "buffer"), most)
     for name in NUMBERS:
         if not isinstance(options[name], Real) or math.isnan(options[name]):
             raise InputError(f"{name}={options[name]!r} is no number. Give one.")
     return options
+
+
+def implied_options(given: Mapping[str, Any], *, has_sources: bool) -> dict[str, Any]:
+    """The switches that a caller's layers and tables turn on, as an INI file's do not."""
+    named = {_plain(name) for name, value in given.items() if value is not None}
+    future = [str(i) for i in (1, 2) if f"condition{i}_future" in named]
+    return {
+        "source_from_resistance": not has_sources,
+        "reclassify_resistance": "reclass_table" in named,
+        "conditional": not named.isdisjoint(CONDITIONS),
+        "n_conditions": 2 if named & {"condition2", "condition2_future"} else 1,
+        "compare_to_future": "both" if len(future) == 2 else next(iter(future), "none"),
+    }
+
+
+def idle_options(options: Mapping[str, Any]) -> list[str]:
+    """Remarks on a limit that is set for the other kind of sources."""
+    if options["source_from_resistance"] and options["source_threshold"] > 0:
+        return ["source_threshold has no effect on sources from the resistance. Use r_cutoff."]
+    if not options["source_from_resistance"] and 0 < options["r_cutoff"] < math.inf:
+        return ["r_cutoff has no effect on a layer of sources. Use source_threshold."]
+    return []
+
+
+def _plain(name: str) -> str:
+    return name.removesuffix("_file") if name.startswith("condition") else name
 
 
 def wanted_conditions(options: Mapping[str, Any]) -> list[tuple[str, str]]:
@@ -109,7 +137,7 @@ def pose(
     note: Callable[[str], object],
 ) -> Problem:
     """Checks the layers against the options. `note` hears what the user should know."""
-    values, frame = framed(_loaded(resistance), "resistances")
+    values, frame = framed(resistance, "resistances")
     if options["reclassify_resistance"]:
         values, unlisted = reclassed(values, *_table(options["reclass_table"]))
         if len(unlisted := unlisted[unlisted != NODATA]):
@@ -119,7 +147,7 @@ def pose(
 
     def layer(given: Any, what: str) -> Reals:
         loosely = options["allow_different_projections"] or as_omniscape
-        found = frame.layer(_loaded(given), what, align=align, by_position=loosely)
+        found = frame.layer(given, what, align=align, by_position=loosely)
         return frame.raster(np.where(found == NODATA, np.nan, found)).values
 
     conductances = frame.raster(conductances).values
@@ -188,15 +216,12 @@ def _shape(
     )
 
 
-def _loaded(layer: Any) -> Any:
-    return read_raster(layer) if isinstance(layer, str | os.PathLike) else layer
-
-
 def _table(table: Any) -> tuple[Reals, Reals]:
     if isinstance(table, str | os.PathLike):
         return read_classes(table)
     try:
-        rows = table.items() if isinstance(table, Mapping) else table
+        rows = table.to_numpy() if hasattr(table, "columns") else table
+        rows = rows.items() if hasattr(rows, "items") else rows
         pairs = [(old, None if new == "missing" else new) for old, new in rows]
         old, new = np.array(pairs, np.float64).T
     except (TypeError, ValueError):
