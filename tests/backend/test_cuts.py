@@ -151,3 +151,17 @@ def test_the_cut_tree_of_a_large_graph_has_the_same_cuts(weights, monkeypatch):
         for u, v, weight in tree.edges(data="weight"):
             side = nx.node_connected_component(nx.restricted_view(tree, [], [(u, v)]), u)
             assert nx.cut_size(graph, side, weight="w") == weight
+
+
+@pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph])
+@pytest.mark.filterwarnings("ignore:Note. conversions")
+def test_a_view_that_hides_edges_follows_its_graph(kind):
+    graph = kind(nx.complete_graph(7))
+    graph.add_edges_from([(0, 1), (2, 3)])
+    hiding = nx.subgraph_view(graph, filter_edge=lambda u, v, *key: (u + v) % 3 and key != (1,))
+    views = hiding, graph.edge_subgraph(list(graph.edges)[2:]), graph.subgraph(range(6))
+    for gone in (5, 4, 3):
+        for view in views:
+            found = nx.edge_connectivity(view, 0, 1, backend="wyedelta")
+            assert found == nx.edge_connectivity(kind(view), 0, 1)
+        graph.remove_node(gone)

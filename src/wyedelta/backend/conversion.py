@@ -55,7 +55,8 @@ class Network:
     """A graph's vertices as indices, and its edges in the order of `G.edges()`, loops included."""
 
     def __init__(self, source: Any) -> None:
-        adjacency = dict(source.adjacency())
+        self.is_view = hasattr(source, "_graph")
+        adjacency = _visible(source) if self.is_view else dict(source.adjacency())
         self.source, self.nodes, self.n = source, list(adjacency), len(adjacency)
         self.directed, self.multigraph = source.is_directed(), source.is_multigraph()
         self.node_to_index = dict(zip(self.nodes, range(self.n), strict=True))
@@ -71,9 +72,6 @@ class Network:
         if self.multigraph:
             counts = list(map(len, self._entries()))
             self.tails, self.heads = self.tails.repeat(counts), self.heads.repeat(counts)
-        self.is_view = hasattr(source, "_graph")
-        if self.is_view:  # whose neighbourhoods will show later changes
-            self._records = self._read_records()
 
     def equals(self, other: Network) -> bool:
         """Whether the two hold the very same vertices and edges, in the same order."""
@@ -158,9 +156,6 @@ class Network:
     @cached_property
     def _records(self) -> list[Any]:
         """Each edge's own dictionary of attributes, in which a change in place shows."""
-        return self._read_records()
-
-    def _read_records(self) -> list[Any]:
         if self.multigraph:
             return [record for keyed in self._entries() for record in keyed.values()]
         return list(self._entries())
@@ -198,6 +193,15 @@ class Attribute:
             return np.array(self.values, np.float64)
         except OverflowError:
             raise NotImplementedError("A weight is too large for a float.") from None
+
+
+def _visible(view: Any) -> dict[Any, dict[Any, Any]]:
+    """A view's adjacency as it is now. The lengths of its own mappings can count hidden edges."""
+    if view.is_multigraph():
+        return {
+            u: {v: dict(keyed.items()) for v, keyed in near.items()} for u, near in view.adjacency()
+        }
+    return {u: dict(near.items()) for u, near in view.adjacency()}
 
 
 def _identical(some: list[Any], others: list[Any]) -> bool:
