@@ -98,3 +98,13 @@ def test_a_fit_to_similarities_gets_a_warning():
     with pytest.warns(UserWarning) as heard:  # noqa: PT030
         ls.fit(CLASSES, SITES, distances.max() - distances)
     assert any("explains nothing" in str(one.message) for one in heard)
+
+
+def test_a_comment_after_a_path_is_no_part_of_it(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "map #2.asc").write_text(grid_text(CLASSES))
+    lines = "resistance_file = map #2.asc  # checked", "project_name = out # new", "radius = 2"
+    lines += "source_from_resistance = true", "write_as_tif = false"
+    (tmp_path / "job.ini").write_text("\n".join(lines))
+    ls.OmniscapeJob("job.ini").run()
+    assert (tmp_path / "out" / "cum_currmap.asc").exists()

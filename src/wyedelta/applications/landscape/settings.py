@@ -42,7 +42,7 @@ _WORD_TO_FLAG = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(
     ("false", "no", "off", "0"), False
 )
 _UNSET = re.compile(r"|none|not entered|\((?:browse|choose)\b.*\)", re.I)
-_OPTION = re.compile(r"([A-Za-z_][\w.-]*)\s*[=:]\s*(.*?)(?:\s+;.*)?")
+_OPTION = re.compile(r"([A-Za-z_][\w.-]*)\s*[=:]\s*(.*?)(?:\s+(?:;|#\s).*)?")  # "Run #2" is a name
 
 
 class Vocabulary(NamedTuple):
