@@ -143,6 +143,7 @@ def brute_force(case, contingencies, **options):
 @pytest.mark.parametrize("seed", range(6))
 def test_relieve_equals_brute_force(seed, monkeypatch):
     monkeypatch.setattr(relief, "_MOST_PAIRS", 300)
+    monkeypatch.setattr(relief, "_FEW_RIVALS", 256 * (seed % 2))
     case = varied_case(seed, n=50, chords=25)
     options, listed = {}, None
     if seed >= 2:
@@ -153,6 +154,16 @@ def test_relieve_equals_brute_force(seed, monkeypatch):
     actions = Grid(case).relieve(contingencies=listed, **options)
     assert dict(actions) == pytest.approx(brute_force(case, listed, **options), rel=1e-8)
     assert (np.diff([action.worst_loading for action in actions]) > -1e-9).all()
+
+
+def test_relieve_with_a_distributed_slack_between_two_references():
+    ring = [(1, 2, 0.1, 90), (2, 3, 0.2, 90), (3, 1, 0.3, 90), (3, 4, 0.1, 90), (4, 5, 0.1, 90)]
+    case = plain_case(ring, {1: 0, 2: 30, 3: 40, 4: 20, 5: 10})
+    case["gen"] = np.repeat(case["gen"], 3, axis=0)
+    case["gen"][:, 0], case["gen"][:, 8], case["bus"][4, 1] = [1, 5, 2], [10, 100, 300], 3
+    options = {"slack": "distributed", "monitor": [1, 2, 3]}
+    actions = Grid(case).relieve(contingencies=[4], **options)
+    assert dict(actions) == pytest.approx(brute_force(case, [4], **options), rel=1e-9)
 
 
 def test_relieve_with_tiny_reactances_and_on_an_executor():

@@ -200,7 +200,8 @@ class Grid:
         and `executor` shares the candidates.
 
         A candidate costs a few solves and a few passes over the list of contingencies, which pick
-        out those that can be the worst. Only they are evaluated.
+        out those that can be the worst. Only they are evaluated. Where that is most of a long list,
+        the candidate is factored and assessed afresh.
         """
         options = injections, dispatch, monitor, rating, limit, slack
         question = question_of(self._model, self._names, contingencies, *options)

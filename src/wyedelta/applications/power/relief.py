@@ -17,6 +17,7 @@ from wyedelta.errors import NumericalError
 from wyedelta.graph import Indices, Reals
 
 _MOST_PAIRS = 1 << 19  # of a candidate and a contingency, evaluated at a time
+_FEW_RIVALS = 256  # So many cost less than a new factor, however short the list of contingencies.
 _POSTPONED, _LISTED, _DOUBTFUL = range(3)
 _MOST_TASKS, _LEAST_CANDIDATES_PER_TASK = 16, 64
 
@@ -48,8 +49,14 @@ def relieve(
 
 def _worst_loadings(question: Question, flow: PowerFlow, candidates: Indices) -> Reals:
     """Infinite where the candidate, alone or with a contingency, leaves reactances that cancel."""
-    model, ranges = flow.model, signal_ranges(flow, question)
-    listed = question.contingencies.with_base_case()
+    model, listed = flow.model, question.contingencies.with_base_case()
+    afresh = partial(_worst_afresh, flow, question._replace(contingencies=listed))
+    slacks = model.bus_to_slack[model.references]
+    if question.distributed and len(np.unique(slacks)) < len(slacks):
+        # A candidate shifts power between the references, and with it what a part has to share.
+        return np.array([*map(afresh, candidates.tolist())])
+    ranges = signal_ranges(flow, question)
+    most_rivals = max(listed.size / 2, len(question.snapshots.injections) / 4, _FEW_RIVALS)
     live = *question.contingencies.live(model), question.distributed
     worst, waiting = np.zeros(len(candidates)), np.arange(len(candidates))
     while len(waiting):
@@ -57,20 +64,25 @@ def _worst_loadings(question: Question, flow: PowerFlow, candidates: Indices) ->
         states, pairs = flow.network.rivals(
             flow.solver, ratings, ranges, live, candidates[waiting], _MOST_PAIRS
         )
-        tried = waiting[states == _LISTED]
-        places = np.append(waiting[pairs[::2]], tried)
-        rivals = listed.take(np.append(pairs[1::2], np.full(len(tried), listed.size - 1)))
+        pairs = pairs.reshape(-1, 2)
+        states[np.bincount(pairs[:, 0], minlength=len(states)) > most_rivals] = _DOUBTFUL
+        pairs, tried = pairs[states[pairs[:, 0]] == _LISTED], waiting[states == _LISTED]
+        places = np.append(waiting[pairs[:, 0]], tried)
+        rivals = listed.take(np.append(pairs[:, 1], np.full(len(tried), listed.size - 1)))
         rows = rivals.rows.each_with(model.edge_to_row[candidates[places]])
         together = question._replace(contingencies=ContingencyList(rows, rivals.units))
         loadings = tally(flow, together, ranges)[0].loading
         np.maximum.at(worst, places, np.where(np.isnan(loadings), np.inf, loadings))
         for place in waiting[states == _DOUBTFUL].tolist():
-            try:
-                fresh = flow.without(candidates[place : place + 1])
-                worst[place] = tally(fresh, question._replace(contingencies=listed))[
-                    0
-                ].loading.max()
-            except NumericalError:
-                worst[place] = np.inf
+            worst[place] = afresh(candidates.item(place))
         waiting = waiting[states == _POSTPONED]
-    return np.where(np.isnan(worst), np.inf, worst)
+    return worst
+
+
+def _worst_afresh(flow: PowerFlow, question: Question, candidate: int) -> float:
+    """By a new factor and a whole assessment."""
+    try:
+        tallies, _ = tally(flow.without(np.array([candidate], np.int32)), question)
+    except NumericalError:
+        return np.inf
+    return float(np.where(np.isnan(tallies.loading), np.inf, tallies.loading).max())
