@@ -57,7 +57,8 @@ void with_count(std::int64_t count, Work work) {
 bool lie_below(EdgeColumns edges, std::uint32_t n) {
   std::uint32_t outside = 0;  // Without an early exit, the loop runs in vectors.
   for (Slot e = 0; e < edges.m(); ++e) {
-    outside |= (std::uint32_t(edges.tails[e]) >= n) | (std::uint32_t(edges.heads[e]) >= n);
+    outside |= std::uint32_t(edges.tails[e]) >= n;
+    outside |= std::uint32_t(edges.heads[e]) >= n;
   }
   return !outside;
 }

@@ -110,9 +110,10 @@ class Asking:
 
         stretch = math.inf if self.method == "tree" else getattr(structure, "stretch", None) or 1
         recompute, tolerance = self.question().recompute, self.eps or stretch - 1
+        strays = structure.method in ("hubs", "sparsified", "walks")
         with progress("Checking"), abruptly_interruptible():
             outcome = check_answers(
-                graph, log, answers, recompute, tolerance, never_low=stretch > 1
+                graph, log, answers, recompute, tolerance, never_low=stretch > 1, strays=strays
             )
         note(str(outcome))
 

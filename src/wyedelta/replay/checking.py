@@ -20,6 +20,7 @@ from wyedelta.verify.model import Model
 
 ROUNDING = 1e-8
 _FEWEST, _MOST, _SECONDS = 5, 200, 5.0
+_STRAY_SHARE, _FARTHEST_STRAY = 0.02, 4  # of the answers, and in units of the tolerance
 
 
 @dataclass(frozen=True)
@@ -45,17 +46,18 @@ def check_answers(
     tolerance: float = 0.0,
     *,
     never_low: bool = False,
+    strays: bool = False,
 ) -> Check:
     """Compares answers spread over the log, the last included, as many as a few seconds allow.
 
     The log must have run on `graph` already. Raises `VerificationError` for a relative error above
     `tolerance` plus rounding, for an answer too low if `never_low`, or if the twin can vouch for no
-    answer.
+    answer. `strays` is for methods that keep only 99 answers in 100 within the tolerance.
     """
     columns, _ = resolve(log, graph.arrays.labels)
     model = Model(with_arrays(graph, graph.arrays._replace(labels=Labels(range(graph.n)))))
     total, asked, checked, worst = len(answers), 0, 0, 0.0
-    shares = _shares(answers)
+    shares, beyond = _shares(answers), 0
     due = min(total - 1, int(np.searchsorted(shares, 1 / _MOST)))
     for position, (kind, u, v, weight, edge) in enumerate(
         zip(*(column.tolist() for column in columns), strict=True)
@@ -76,7 +78,9 @@ def check_answers(
             if not math.isnan(expected):
                 error = _relative_error(found, expected)
                 too_low = never_low and found < expected * (1 - ROUNDING)
-                if too_low or not error <= tolerance + ROUNDING:
+                beyond += error > tolerance + ROUNDING
+                excused = strays and beyond <= 2 + _STRAY_SHARE * checked
+                if too_low or not error <= tolerance * _FARTHEST_STRAY**excused + ROUNDING:
                     raise VerificationError(
                         f"{place_of(log, position)}: the answer was {found!r}, but recomputing "
                         f"gives {expected!r}. Please report this with the input."
