@@ -1,5 +1,6 @@
 from datetime import timedelta
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pytest
@@ -80,7 +81,10 @@ def test_each_question_sees_the_contacts_of_the_last_window(
     ]
 
 
-@pytest.mark.parametrize("window", ["2d", 172800, timedelta(days=2)])
+@pytest.mark.parametrize(
+    "window",
+    ["2d", 172800, timedelta(days=2), np.timedelta64(2, "D"), np.timedelta64(172800 * 10**9, "ns")],
+)
 def test_dates_and_units(file, window):
     path = file("a,b,2024-01-01\nb,a,2024-01-02\nb,c,2024-01-03T12:00\nc,d,2024-01-04\n")
     signs = [entry[:3] for entry in wd.read_log(path, window=window)]

@@ -67,6 +67,8 @@ class Window(NamedTuple):
 
 def window_length(window: float | str | timedelta) -> Window:
     """The window that a user's number, words or `timedelta` stand for."""
+    if isinstance(window, np.timedelta64):  # which counts as a whole number, of any unit
+        window = window.astype("m8[us]").item()
     length, unit = 0.0, "s" * isinstance(window, timedelta)
     if isinstance(window, timedelta):
         length = window.total_seconds()
