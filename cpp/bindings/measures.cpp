@@ -2,6 +2,7 @@
 #include "bindings/factor.hpp"
 #include "bindings/graph_batch.hpp"
 #include "electrical/factor/forecast.hpp"
+#include "electrical/factor/selected_inverse.hpp"
 #include "measures/condensation.hpp"
 #include "measures/loads.hpp"
 #include "measures/minimum_degree.hpp"
@@ -32,11 +33,9 @@ auto components(Vertex n, InArray<Vertex> tails, InArray<Vertex> heads,
 // The diagonal of the inverse that is grounded in each component, and that inverse times `masses`.
 auto grounded_inverse(nb::handle solver, InArray<double> masses) {
   std::vector<double> diagonal, potentials;
-  with_factor(solver, [&](const FactorView& factor) {
-    const Vertex n = factor.graph().n();
-    potentials = factor.potentials(sized(masses, n));
-    const std::vector<double> resistances = factor.spreads().resistances;
-    diagonal.assign(resistances.end() - n, resistances.end());
+  with_whole_factor(solver, [&](Factor& factor) {
+    diagonal = all_resistances(factor).to_ground;
+    potentials = FactorView(factor).potentials(sized(masses, diagonal.size()));
   });
   return as_arrays(diagonal, potentials);
 }

@@ -122,11 +122,15 @@ const Bindings bindings([](nb::module_& m) {
 }  // namespace
 
 void with_factor(nb::handle solver, const std::function<void(const FactorView&)>& work) {
+  with_whole_factor(solver, [&](Factor& factor) { work(FactorView(factor)); });
+}
+
+void with_whole_factor(nb::handle solver, const std::function<void(Factor&)>& work) {
   solver.attr("_lend_factor")(nb::cpp_function([&](Solving& self) {
     released(self.engine, [&] {
       Factor* const factor = self.potentials.exact_factor();
       if (!factor) throw Refusal{"no_factor"};
-      work(FactorView(*factor));
+      work(*factor);
     });
   }));
 }
