@@ -9,19 +9,15 @@ import numpy as np
 
 from wyedelta.graph.arrays import Reals
 from wyedelta.io.atomic import atomic_write
-from wyedelta.io.report import report_cell, write_lines
-from wyedelta.io.tables.text import PathLike, path_name
+from wyedelta.io.report import is_parquet, parquet_names, report_cell, write_lines
+from wyedelta.io.tables.text import PathLike
 from wyedelta.support.options import import_extra
 from wyedelta.support.progress import report
 
 
-def _is_parquet(path: PathLike) -> bool:
-    return path_name(path).lower().endswith((".parquet", ".pq"))
-
-
 def check_matrix_target(path: PathLike) -> None:
     """Refuses now a format whose library is missing."""
-    if _is_parquet(path):
+    if is_parquet(path):
         import_extra("pyarrow.parquet", "tables")
 
 
@@ -46,7 +42,7 @@ def write_matrix(
             first += len(block)
             report("Writing", first, len(rows))
 
-    if _is_parquet(path):
+    if is_parquet(path):
         _write_parquet(path, rows, columns, numbered(), quantity, wide)
     else:
         write_lines(path, _csv(rows, columns, numbered(), quantity, wide))
@@ -81,9 +77,7 @@ def _write_parquet(
     wide: bool,
 ) -> None:
     pyarrow, parquet = (import_extra(m, "tables") for m in ("pyarrow", "pyarrow.parquet"))
-    labels = [*rows, *columns]
-    whole = all(type(label) is int and abs(label) < 2**63 for label in labels)
-    typed = pyarrow.array(labels if whole else [*map(str, labels)])
+    typed = parquet_names([*rows, *columns])
     sources, targets = typed[: len(rows)], typed[len(rows) :]
     rest = [("target", typed.type), (quantity, pyarrow.float64())]
     if wide:
