@@ -4,12 +4,13 @@ import json
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import pytest
 
 import wyedelta as wd
 from tests.applications.grids import mw
 from wyedelta.applications.power import Contingency, Grid
+
+pd = pytest.importorskip("pandas")
 
 CASE = Path(__file__).parents[2] / "examples" / "valley.m"
 DAY = CASE.with_name("valley_day.csv")
@@ -121,3 +122,26 @@ def test_what_a_list_of_contingencies_leaves_out_is_told(cli, tmp_path):
     assert (
         "No contingency follows" in cli("outages", CASE, "--assess", "--contingencies", listed)[2]
     )
+
+
+def test_an_overloaded_base_case_is_named_as_the_cause(cli):
+    assert "base case" not in cli("outages", CASE, "--assess")[1]
+    worst = Grid(CASE).flows_after().loadings.max()
+    summary = cli("outages", CASE, "--assess", "--limit", 0.5)[1]
+    assert f"The base case loads 5 to {worst:.1%} already" in summary
+
+
+def test_two_results_do_not_share_a_file(cli, tmp_path):
+    path = tmp_path / "out.csv"
+    status, _, error = cli("outages", CASE, "--assess", "-o", path, "--violations", path)
+    assert (status, path.exists()) == (2, False)
+    assert "one file" in error
+
+
+def test_results_go_to_parquet(cli, grid, tmp_path):
+    pytest.importorskip("pyarrow")
+    out, violations = tmp_path / "out.parquet", tmp_path / "violations.parquet"
+    cli("outages", CASE, "--assess", "--injections", DAY, "-o", out, "--violations", violations)
+    found = grid.assess(injections=DAY)
+    pd.testing.assert_frame_equal(pd.read_parquet(out), found.to_pandas().reset_index())
+    pd.testing.assert_frame_equal(pd.read_parquet(violations), found.violations().to_pandas())

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from wyedelta.cli.output import note, print_json, progress
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     from wyedelta.applications.power import Contingency, Grid, State
 
 _SHOWN = 5
+_ROWS_AT_A_TIME = 8192
 _FIELDS = {
     "branches": ("branch", "lines", "line", "outage"),
     "generators": ("generator", "gens", "gen"),
@@ -104,6 +106,31 @@ def some(items: Sequence[Any], most: int = 20) -> str:
     return ", ".join(map(str, items[:most])) + more or "none"
 
 
+def _write_table(path: str, columns: dict[str, Any]) -> None:
+    """CSV, or by the suffix Parquet. A year has millions of rows, but few distinct names."""
+    from wyedelta.applications.power.violations import plain_items
+    from wyedelta.io.report import is_parquet, report_cell, write_columns, write_lines
+
+    def typed(column: Any) -> Any:
+        return column if column.dtype != object else [x if x is None else str(x) for x in column]
+
+    def lines() -> Iterator[str]:
+        yield ",".join(columns)
+        name_cell = cache(report_cell)
+        for first in range(0, len(columns["contingency"]), _ROWS_AT_A_TIME):
+            parts = [column[first : first + _ROWS_AT_A_TIME] for column in columns.values()]
+            cells = [
+                map(report_cell if part.dtype.kind == "f" else name_cell, plain_items(part))
+                for part in parts
+            ]
+            yield from map(",".join, zip(*cells, strict=True))
+
+    if is_parquet(path):
+        write_columns(path, {}, {title: typed(column) for title, column in columns.items()})
+    else:
+        write_lines(path, lines())
+
+
 def assess(
     grid: Grid,
     options: dict[str, Any],
@@ -116,20 +143,17 @@ def assess(
     """Runs `--assess`."""
     import numpy as np
 
-    from wyedelta.applications.power import Violation
     from wyedelta.applications.power.assessment import COLUMNS
-    from wyedelta.applications.power.violations import plain_items
+    from wyedelta.applications.power.violations import label_array, plain_items
     from wyedelta.io import write_report
 
     with progress("Assessing"):
         found = grid.assess(**options)
         if out is not None:
-            columns = (plain_items(getattr(found, name)) for name in COLUMNS)
-            write_report(
-                out, ("contingency", *COLUMNS), zip(found.contingencies, *columns, strict=True)
-            )
+            columns = {name: getattr(found, name) for name in COLUMNS}
+            _write_table(out, {"contingency": label_array(found.contingencies), **columns})
         if violations is not None:
-            write_report(violations, Violation._fields, found.violations())
+            _write_table(violations, vars(found.violations()))
         if constraints is not None:
             pairs = found.constraints()
             fronts = zip(pairs.contingency, pairs.branch, pairs.lower, pairs.upper, strict=True)
@@ -163,6 +187,14 @@ def assess(
     )
     if counts["singular"]:
         show(f"{counts['singular']:,} leave reactances that cancel, and have no power flow.")
+    if 2 * counts["overloading"] > len(found):
+        intact: dict[str, Any] = {**options, "contingencies": [[]]}
+        base = grid.assess(**intact)
+        if base.overloaded_snapshots[0]:
+            show(
+                f"The base case loads {base.worst_branch[0]} to {base.worst_loading[0]:.1%} "
+                f"already; snapshots over the limit: {base.overloaded_snapshots[0]:,}"
+            )
     worst = np.argsort(-found.worst_loading.round(9), kind="stable")[:_SHOWN]
     for k, snapshot in zip(worst, plain_items(found.worst_snapshot[worst]), strict=True):
         if found.overloaded_snapshots[k]:

@@ -19,6 +19,7 @@ def losses(model: Model, question: Question, dead: list[Dead]) -> tuple[Reals, R
     buses, places, firsts, lasts = _compacted(dead)
     generators, owners = _tripped_while_live(model, question, buses, places, firsts, lasts)
     losing, compact = np.unique(np.append(places, owners), return_inverse=True)
+    run_owners, generator_owners = np.split(compact.astype(np.int32), [len(places)])
     found = np.zeros((2, question.contingencies.size))
     if len(losing):
         units = _listed(model.unit_to_bus, buses, n)
@@ -30,8 +31,8 @@ def losses(model: Model, question: Question, dead: list[Dead]) -> tuple[Reals, R
             _listed(snapshots.column_to_bus, buses, n),
             (units[0][generating], units[1][generating]),
             (units[0][~generating], units[1][~generating]),
-            (generators, compact[len(places) :]),
-            compact[: len(places)],
+            (generators, generator_owners),
+            run_owners,
             firsts,
             lasts,
             len(losing),

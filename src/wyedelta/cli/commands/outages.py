@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections import Counter
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Any
@@ -321,6 +322,9 @@ def command(
     )
     if as_json and ("-" in (out, violations, constraints) or (out is None and (singles or pairs))):
         raise InputError("--json and the table would share standard output. Give -o a file.")
+    written = [os.path.realpath(path) for path in (out, violations, constraints, plot) if path]
+    if len(set(written)) < len(written):
+        raise InputError("Two results would be written to one file. Give each its own.")
     source = open_source(case)
     grid, to_open = Grid(source, snapshot=_snapshot_named(source, snapshot)), opened or []
     if closed or splits or (opened and switches_first):
