@@ -120,7 +120,7 @@ def race_year(name):
     seconds, found = median_timed(
         lambda: wd.power.Grid(case).assess(injections=injections, rating=ratings), 3
     )
-    theirs, (rows, worst, hours) = timed(lambda: Planner(case).study(injections, ratings))
+    theirs, (rows, worst, hours) = median_timed(lambda: Planner(case).study(injections, ratings), 3)
     places = np.searchsorted(found.contingencies, rows)
     error = max(
         abs(found.worst_loading[places] - worst).max(),
