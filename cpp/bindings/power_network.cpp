@@ -117,9 +117,11 @@ auto after(const Network& self, nb::handle solver, const std::vector<Slot>& edge
   for (const Slot edge : edges) require(edge >= 0 && edge < self.m());
   for (const std::int32_t unit : tripped) require(unit >= 0 && unit < units(self));
   const auto rows = sized(edge_to_row, self.m());
-  std::uint32_t last_row = 0;
-  for (const std::uint32_t row : rows) last_row = std::max(last_row, row);
-  require(std::ssize(as_span(base)) >= self.m() && (rows.empty() || last_row < flows.size()));
+  require(std::ssize(as_span(base)) >= self.m() && flows.size() < kAny);
+  const std::uint32_t last_row = flows.size() - 1;
+  std::uint32_t signs = 0;  // Unlike a maximum, this vectorises on any processor.
+  for (const std::uint32_t row : rows) signs |= row | (last_row - row);
+  require(std::int32_t(signs) >= 0);
   std::optional<std::vector<std::tuple<int, int, bool>>> severed;
   on_factor(self, solver, [&](const FactorView& factor) {
     const Plan plan = flows_after(factor, self, {edges, tripped}, distributed, as_span(base),

@@ -350,7 +350,11 @@ Plan flows_after(const FactorView& factor, const Network& network, const Conting
     for (int i = 0; i < size; ++i) amounts[i] += plan.inverse[i * size + k] * met;
   }
   amounts.resize(sides, 1);
-  for (int side = 0; side < sides; side += width) {
+  if (sides == 1) {
+    const double *solved = blocks[0].data(), amount = amounts[0];
+    for (Vertex v = 0; v < network.vertices; ++v) angles[v] = solved[factor.position(v)] * amount;
+  }
+  for (int side = 0; sides > 1 && side < sides; side += width) {
     const double* solved = blocks[side / width].data();
     const int count = std::min(width, sides - side);
     for (Vertex v = 0; v < network.vertices; ++v) {
