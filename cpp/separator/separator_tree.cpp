@@ -15,7 +15,7 @@ namespace {
 // Costs are in matrix entries visited.
 constexpr double kNodeCost = 300;
 constexpr double kRebuildCostPerVertex = 7000;
-constexpr double kToleratedGrowth = 1.15, kNearlyDue = 0.3;
+constexpr double kToleratedGrowth = 1.15, kNearlyDue = 0.6;
 constexpr Vertex kLead = 32;  // vertices whose arcs are loaded ahead
 
 template <class Visit>
@@ -235,6 +235,11 @@ SeparatorTree::Replacement SeparatorTree::rebuild(Node root) {
   Replacement replacement{subtree(root), {}};
   const Node parent = nodes_[root].parent;
   const std::vector<Point> outer(nodes_[root].boundary().begin(), nodes_[root].boundary().end());
+  // The ancestors were charged with the same lost work, and it pays for one rebuild only.
+  const float repaid = std::max(0.0f, nodes_[root].debt);
+  for (Node node = parent; node != kTop; node = nodes_[node].parent) {
+    if (float& debt = nodes_[node].debt; debt > 0) debt = std::max(0.0f, debt - repaid);
+  }
   unlink(root);
   std::vector<Vertex> vertices;
   for (const Node node : replacement.removed) {

@@ -11,7 +11,7 @@ namespace wyedelta {
 namespace {
 
 constexpr unsigned kWalksPerAudit = 256;
-constexpr double kPassesPerGrowth = 16;
+constexpr double kPassesPerGrowth = 1;  // for each end; questions are charged for their own walks
 constexpr double kArithmeticPerWork = 10;  // multiplications in a nanosecond
 constexpr int kFreeChanges = 8;            // of a run, before their work is counted
 constexpr std::size_t kSampledPaths = 32;
