@@ -33,21 +33,25 @@ void CarriedDemand::compute(const Factor& factor, Node node, std::span<const dou
   const Panels& panels = factor.panels();
   const TreeNode& here = tree[node];
   const std::size_t length = (tiles_for(here.rows()) + 2) * kTile;
-  auto& [both, energy] = nodes_[node];
+  auto& [both, energy, is_idle] = nodes_[node];
   both.assign(2 * length, 0);
   energy = 0;
+  is_idle = true;
   for (int j = 0; j < here.columns; ++j) {
     const Point point = here.front[j];
     if (is_hidden(point) || point >= std::ssize(demand)) continue;
     both[j] = demand[point];
     both[length + j] = std::abs(demand[point]);
+    is_idle &= demand[point] == 0;
   }
   for (Node c = here.first_child; c != kNone; c = tree[c].next_sibling) {
+    if (nodes_[c].is_idle) continue;
+    is_idle = false;
     passes().add_to_parent(panels[c], currents(c) + panels[c].columns, &both[0]);
     passes().add_to_parent(panels[c], magnitudes(c) + panels[c].columns, &both[length]);
     energy += nodes_[c].energy;
   }
-  if (node == kTop) return;
+  if (node == kTop || is_idle) return;
   Pass pass{&both[0], nullptr, 0}, absolute{&both[length], nullptr, 0};
   passes().forward(panels[node], pass);
   passes().forward(panels[node], absolute);

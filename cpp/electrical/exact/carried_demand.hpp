@@ -26,6 +26,7 @@ class CarriedDemand {
   struct Carried {
     std::vector<double> vectors;
     double energy;
+    bool is_idle;  // No current enters the subtree, so its vectors are zero.
   };
 
   void compute(const Factor& factor, Node node, std::span<const double> currents);
