@@ -19,6 +19,12 @@ void make_room(Vector& items) {
   if (items.size() == items.capacity()) items.reserve(items.size() + items.size() / 2 + 2);
 }
 
+// Room for a few more arcs, so that the first new edges seldom move a list. The heap hands out
+// odd numbers of words, so rounding up to one is free.
+std::size_t with_slack(std::int32_t degree) {
+  return degree == 0 ? 0 : (std::size_t(degree) + degree / 8) | 1;
+}
+
 }  // namespace
 
 DynamicGraph::DynamicGraph(Vertex n, bool directed)
@@ -41,11 +47,12 @@ DynamicGraph::DynamicGraph(Vertex n, bool directed, std::span<const Vertex> tail
     ++(directed ? in_degree : out_degree)[heads[i]];
   }
   for (Vertex v = 0; v < n; ++v) {
-    leaving_[v].reserve(out_degree[v]);
-    if (directed) entering_[v].reserve(in_degree[v]);
+    leaving_[v].reserve(with_slack(out_degree[v]));
+    if (directed) entering_[v].reserve(with_slack(in_degree[v]));
   }
-  edges_.reserve(m);
-  slot_to_positions_.reserve(m);
+  // Pages that are never written take no memory.
+  edges_.reserve(m + m / 2);
+  slot_to_positions_.reserve(m + m / 2);
   reserve_buckets(m);
   constexpr std::size_t kAhead = 32;
   for (std::size_t i = 0; i < m; ++i) {

@@ -14,13 +14,15 @@ constexpr double kSizeOfOverhead = 256;  // An empty graph takes as long to buil
 void prefetch(const DynamicGraph& graph, const Batch& batch, std::size_t position) {
   constexpr std::size_t kGroup = 32;
   if (position % kGroup != 0) return;
-  const auto each_update = [&](std::size_t first, auto load) {
+  const auto each_update = [&](std::size_t first, Kind least, auto load) {
     for (std::size_t i = first; i < std::min(first + kGroup, batch.size()); ++i) {
-      if (batch[i].kind < Kind::kAskPair) (graph.*load)(batch.tails[i], batch.heads[i]);
+      const Kind kind = batch[i].kind;
+      if (kind >= least && kind < Kind::kAskPair) (graph.*load)(batch.tails[i], batch.heads[i]);
     }
   };
-  each_update(position + 2 * kGroup, &DynamicGraph::prefetch_bucket);
-  each_update(position + kGroup, &DynamicGraph::prefetch_edge);
+  each_update(position + 2 * kGroup, Kind::kInsert, &DynamicGraph::prefetch_bucket);
+  // An insertion seldom finds an edge to load.
+  each_update(position + kGroup, Kind::kDelete, &DynamicGraph::prefetch_edge);
 }
 
 // How many edges an entry touches, if the graph is as it is now.
@@ -185,7 +187,27 @@ void Engine::Driver::step_through(std::span<const Slot> slots,
   set_the_rest();
 }
 
+// Counts the questions of a batch that can be seen to be valid without running it.
+std::optional<std::size_t> Engine::Driver::scan(const Batch& batch) const {
+  const auto has = [&](Kind kind) {
+    return std::ranges::find(batch.kinds, std::uint8_t(kind)) != batch.kinds.end();
+  };
+  if (has(Kind::kDelete) || has(Kind::kDeleteVertex)) return {};
+  const bool finds_edges = has(Kind::kSetWeight);
+  if (finds_edges && has(Kind::kInsert)) return {};
+  std::size_t questions = 0;
+  Vertex n = engine_.graph_.n();
+  for (std::size_t i = 0; i < batch.size(); ++i) {
+    if (i % 4096 == 4095) checkpoint("Checking the log", double(i) / double(batch.size()));
+    if (finds_edges) prefetch(engine_.graph_, batch, i);
+    if (!editor().is_plainly_valid(batch[i], n)) return {};
+    questions += batch[i].kind >= Kind::kAskPair;
+  }
+  return questions;
+}
+
 std::size_t Engine::Driver::rehearse(const Batch& batch, bool keep) {
+  if (const auto questions = keep ? std::nullopt : scan(batch)) return *questions;
   const std::size_t mark = editor().mark();
   const EdgeId first_id = engine_.next_id;
   const auto take_back = [&] {
@@ -272,6 +294,8 @@ std::vector<double> Engine::Driver::replay(const Batch& batch) {
   all_or_nothing(false, [&] {
     std::size_t end;
     const Run run = run_at(batch, 0, end);
+    editor().make_room(std::ranges::count_if(
+        batch.kinds, [](std::uint8_t kind) { return Kind(kind) < Kind::kAskPair; }));
     // Listing all arcs anew is then less work than taking the rehearsal back and doing it again.
     const bool keep = end == batch.size() && 8 * double(run.updates) > size() && judge(run).buys(0);
     answers.resize(rehearse(batch, keep && !run.weights_only));

@@ -37,6 +37,7 @@ class Engine::Driver {
   void fall_behind(bool weights_only);
   template <class Hears>
   EdgeId change(const Entry& entry, Hears&& hears);
+  std::optional<std::size_t> scan(const Batch& batch) const;
   void play(const Batch& batch, std::span<double> answers);
   void finish();
   template <class Work>

@@ -33,6 +33,26 @@ void Engine::Editor::check_question(const Entry& entry) const {
   }
 }
 
+bool Engine::Editor::is_plainly_valid(const Entry& entry, Vertex& n) const {
+  if (entry.kind == Kind::kAskWhole) return rules().whole_questions;
+  const auto [low, high] = std::minmax(entry.u, entry.v);
+  const auto is_deleted = [&](Vertex v) { return v < graph().n() && !graph().present(v); };
+  if (low < 0 || is_deleted(low) || is_deleted(high)) return false;
+  if (entry.kind == Kind::kAskPair) return rules().pair_questions && high < n;
+  if (!allows(entry.weight)) return false;
+  if (entry.kind == Kind::kInsert) {
+    if (high > n + (low == n)) return false;
+    n = std::max(n, high + 1);
+    return true;
+  }
+  const bool free = rules().keeps_edges && rules().increases && rules().decreases;
+  if (entry.kind != Kind::kSetWeight || !free) return false;
+  const Slot slot = graph().find(entry.u, entry.v);
+  if (slot == kNone) return false;
+  const Edge& edge = graph().edge(slot);
+  return entry.id == kNone ? edge.next_parallel == kNone : entry.id == edge.id;
+}
+
 const IdIndex& Engine::Editor::id_index() {
   if (ids_.built()) return ids_;
   std::vector<std::pair<EdgeId, Slot>> deleted;
@@ -183,6 +203,7 @@ std::vector<Slot> Engine::Editor::edges_to_delete(Vertex v) {
   engine_->check_vertex(v);
   std::vector<Slot> slots;
   if (!rehearsing_ || v < listed_vertices_) {
+    slots.reserve(graph().arcs(v).size());
     for (const Arc arc : graph().arcs(v)) slots.push_back(arc.slot);
     if (graph().directed()) {
       for (const Arc arc : graph().in_arcs(v)) slots.push_back(arc.slot);
@@ -198,9 +219,11 @@ std::vector<Slot> Engine::Editor::edges_to_delete(Vertex v) {
       unlisted_arcs_.emplace(undo.u, undo.slot);
       unlisted_arcs_.emplace(undo.v, undo.slot);
     }
-    const auto [first, last] = unlisted_arcs_.equal_range(v);
-    for (auto arc = first; arc != last; ++arc) slots.push_back(arc->second);
-    unlisted_arcs_.erase(first, last);
+    if (!unlisted_arcs_.empty()) {
+      const auto [first, last] = unlisted_arcs_.equal_range(v);
+      for (auto arc = first; arc != last; ++arc) slots.push_back(arc->second);
+      unlisted_arcs_.erase(first, last);
+    }
     std::erase_if(slots, [&](Slot slot) {
       const Edge& edge = graph().edge(slot);
       return !edge.alive() || (edge.u != v && edge.v != v);

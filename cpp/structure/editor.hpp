@@ -46,9 +46,17 @@ class Engine::Editor {
   const Reweighting& reweight(std::span<const double> weights,
                               std::optional<std::span<const EdgeId>> ids);
   void check_question(const Entry& entry) const;
+  // Whether an entry is sure to be taken, in a batch that only inserts or only sets weights, and
+  // whose earlier entries have brought the number of vertices to `n`. In doubt it says no.
+  bool is_plainly_valid(const Entry& entry, Vertex& n) const;
   Slot slot_of(EdgeId id) { return id_index().find(graph(), id); }
 
   std::size_t mark() const { return journal_.size(); }
+  // So that so many changes can be recorded without fail.
+  void make_room(std::size_t changes = 5) {
+    const std::size_t size = journal_.size();
+    if (size + changes > journal_.capacity()) journal_.reserve(2 * size + changes + 64);
+  }
   Run run_back_to(std::size_t mark) const;
   // Returns how many updates that was.
   std::int64_t undo_last(bool notify);
@@ -76,9 +84,6 @@ class Engine::Editor {
   DynamicGraph& graph() const { return engine_->graph_; }
   const Rules& rules() const { return engine_->rules; }
   const IdIndex& id_index();
-  void make_room() {
-    if (journal_.size() + 5 > journal_.capacity()) journal_.reserve(2 * journal_.size() + 64);
-  }
 
   bool allows(double weight) const;
   bool allows_move(double from, double to) const {
