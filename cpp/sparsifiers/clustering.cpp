@@ -54,6 +54,7 @@ void Clustering::repair() {
   clusters_.repair();
   const ShiftTree& tree = clusters_.tree;
   for (const ShiftTree::Move& move : tree.moves()) {
+    repair_work += std::ssize(clusters_.links.ends(move.node));
     const ShiftTree::Place& place = tree.place(move.node);
     if (rank_in(place.label) != rank_in(move.old_label)) moved.add(move.node);
     for (const LinkId link : {move.old_parent, place.parent}) {

@@ -139,6 +139,7 @@ bool LowStretchForest::repair(std::size_t index) {
   const ShiftTree& tree = level.clusters.tree;
   level.clusters.repair();
   for (const ShiftTree::Move& move : tree.moves()) {
+    repair_work += std::ssize(links.ends(move.node));
     if (rank_in(tree.place(move.node).label) == rank_in(move.old_label)) continue;
     for (const Links::End& end : links.ends(move.node)) level.unplaced.add(end.link);
   }

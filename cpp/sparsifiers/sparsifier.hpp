@@ -107,6 +107,10 @@ class Sparsifier {
   // About as many vertices and edges are built in the time of one update.
   virtual double cost_of_update() const { return 16; }
   virtual void save(History& history) const = 0;
+
+  // What repairs have cost since the engine last cleared this, likewise in vertices and edges
+  // built.
+  std::int64_t repair_work = 0;
 };
 
 // The entry of a per-slot table that grows with the graph.

@@ -260,7 +260,9 @@ void SpectralSparsifier::settle(std::int32_t index, std::int32_t last, LinkId in
     Level& level = levels_.at(index);
     Links& links = level.bundle.links;
     level.bundle.repair(inserted);
-    account_.spend(level.bundle.take_work());
+    const std::int64_t work = level.bundle.take_work();
+    account_.spend(work);
+    repair_work += work / 4;
     for (const LinkId link : level.bundle.taken()) {
       if (link != inserted) withdraw(index, link);
       last = std::max(last, remove_from(index + 1, links[link].above));

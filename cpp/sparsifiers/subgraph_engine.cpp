@@ -4,6 +4,11 @@
 #include <stdexcept>
 
 namespace wyedelta::sparsifiers {
+namespace {
+
+constexpr std::int64_t kShortestRunToGiveUp = 16, kLeastWorkToGiveUp = 2048;
+
+}  // namespace
 
 SubgraphEngine::SubgraphEngine(DynamicGraph&& edges, Factory factory, History history,
                                bool resistive)
@@ -22,6 +27,29 @@ void SubgraphEngine::rebuild() {
   algorithm_.reset();
   kept_.clear();
   algorithm_ = factory_(graph(), kept_, std::exchange(history_, {}));
+  run_length_ = algorithm_->repair_work = 0;
+}
+
+// A few updates, such as those of far edges, move whole clusters. So a run that is too short for
+// break_even may still come near the cost of a build, and then ends with one.
+void SubgraphEngine::count_update() {
+  const std::int64_t most = kLeastWorkToGiveUp + (graph().n() + graph().m()) / 2;
+  if (++run_length_ >= kShortestRunToGiveUp && algorithm_->repair_work > most) invalidate();
+}
+
+void SubgraphEngine::on_settle() {
+  algorithm_->settle();
+  run_length_ = algorithm_->repair_work = 0;
+}
+
+void SubgraphEngine::on_insert(Slot slot) {
+  algorithm_->insert(slot);
+  count_update();
+}
+
+void SubgraphEngine::on_delete(Slot slot, const Edge&) {
+  algorithm_->erase(slot);
+  count_update();
 }
 
 void SubgraphEngine::on_set_weight(Slot slot, double old_weight) {

@@ -34,14 +34,15 @@ class SubgraphEngine : public Engine {
 
  private:
   void list(Slot slot, Listing& listing) const;
+  void count_update();
 
   void rebuild() override;
-  void on_insert(Slot slot) override { algorithm_->insert(slot); }
-  void on_delete(Slot slot, const Edge&) override { algorithm_->erase(slot); }
+  void on_insert(Slot slot) override;
+  void on_delete(Slot slot, const Edge&) override;
   void on_set_weight(Slot slot, double old_weight) override;
   void on_add_vertex() override { algorithm_->resize(); }
   void on_remove_vertex() override { algorithm_->resize(); }
-  void on_settle() override { algorithm_->settle(); }
+  void on_settle() override;
   double break_even(bool) const override {
     return 128 + (graph().n() + double(graph().m())) / algorithm_->cost_of_update();
   }
@@ -54,6 +55,7 @@ class SubgraphEngine : public Engine {
   KeptEdges kept_;
   std::unique_ptr<Sparsifier> algorithm_;
   std::vector<EdgeId> slot_to_reported_;
+  std::int64_t run_length_ = 0;  // updates since the last on_settle
 };
 
 }  // namespace wyedelta::sparsifiers

@@ -11,6 +11,8 @@ namespace wyedelta::mincut {
 namespace {
 
 constexpr Key kSinkKey = 0, kOrdinaryKey = 1;
+// A full rebuild takes about twice as long as a flow takes to scan so many arcs for each link.
+constexpr std::int64_t kScansPerLink = 24;
 
 // The least capacity above 3/2 of a cut.
 Units threshold_for(Units cut) { return cut + cut / 2 + 1; }
@@ -51,6 +53,8 @@ void Contraction::follow_increase(Vertex u, Vertex v, Units rise) {
 // hide one of them, which is why the threshold falls too.
 void Contraction::follow_decrease(Vertex u, Vertex v, Units fall) {
   has_every_cut_ = false;
+  if (std::int64_t(flow_.work() - settled_work_) > kScansPerLink * network_.links.m())
+    forget_cuts();
   if (value_ > 0) {
     if (network_.degrees[v] < network_.degrees[u]) std::swap(u, v);
     network_.keys[v] = kSinkKey;
@@ -69,6 +73,13 @@ void Contraction::follow_decrease(Vertex u, Vertex v, Units fall) {
   if (const Slot slot = small_->links.find(a, b); slot != kNone) {
     small_->add(a, b, -std::min(fall, small_->loads[slot].capacity));
   }
+}
+
+// No cut is lighter than 0, so further decreases need no flows, and settle() starts afresh.
+void Contraction::forget_cuts() {
+  value_ = 0;
+  cactus_.reset();
+  small_.reset();
 }
 
 Vertex Contraction::add_vertex() {
@@ -92,6 +103,7 @@ bool Contraction::is_attained() const {
 }
 
 Units Contraction::settle(Units) {
+  settled_work_ = flow_.work();
   if (value_ < limit_ && !is_attained() && (value_ > 0 || !find_components())) rebuild();
   return std::min(value_, limit_);
 }

@@ -34,6 +34,7 @@ class Contraction final : public Tracker {
  private:
   void follow_increase(Vertex u, Vertex v, Units rise);
   void follow_decrease(Vertex u, Vertex v, Units fall);
+  void forget_cuts();
   bool is_attained() const;
   bool find_components();
   void rebuild();
@@ -45,6 +46,7 @@ class Contraction final : public Tracker {
   LocalFlow flow_{network_};
   Witnesses witnesses_;
   Units limit_, value_ = 0, threshold_ = 0;
+  std::size_t settled_work_ = 0;  // what the flows had cost by the last settle()
   std::optional<Network> small_;
   std::vector<Vertex> vertex_to_small_;
   std::optional<LiveCactus> cactus_;

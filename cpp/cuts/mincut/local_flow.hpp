@@ -36,6 +36,7 @@ class LocalFlow {
   bool is_sink(Vertex v) const { return network_.keys[v] < source_key_; }
   // Counts scanned arcs, and passes a checkpoint now and then.
   void charge(std::size_t arcs);
+  std::size_t work() const { return work_; }
 
  private:
   struct Visit {
