@@ -10,6 +10,7 @@ from tests.workloads import grid, preferential
 
 SIZES = 3_000, 30_000
 PATIENCE = 20  # seconds for one sequence, after which its time is a lower bound
+DOUBTFUL = 1.5  # fresh builds, above which a batch is timed again
 
 
 def pair(structure):
@@ -174,6 +175,14 @@ def batches(edges, share, rng):
     )
 
 
+def confirmed(measure, batch):
+    """The ratios of one run or, if any of them is high, the medians of three."""
+    ratios = measure(batch)
+    if max(ratios) <= DOUBTFUL:
+        return ratios
+    return np.median([ratios, measure(batch), measure(batch)], axis=0).tolist()
+
+
 def batch_costs(name, make, ask, edges, shares=(0.002, 0.015, 0.03, 0.06, 0.2, 1)):
     """Yields each batch and its undoing, with a question, over the slower of the two builds."""
     rng = np.random.default_rng(1)
@@ -186,21 +195,29 @@ def batch_costs(name, make, ask, edges, shares=(0.002, 0.015, 0.03, 0.06, 0.2, 1
     def step(work, structure):
         return seconds_of(lambda: (work(), ask(structure)))[0]
 
+    def there_and_back(log):
+        before, structure = seconds_of(build, graph)
+        context = structure.what_if(log)
+        doing = step(context.__enter__, structure)
+        fresh = max(before, seconds_of(build, structure.graph())[0])
+        undoing = step(lambda: context.__exit__(None, None, None), structure)
+        return doing / fresh, undoing / fresh
+
+    def all_at_once(weights):
+        structure = build(graph)
+        doing = step(lambda: structure.set_weights(weights), structure)
+        return (doing / seconds_of(build, structure.graph())[0],)
+
     graph = graph_of(edges.tolist(), name)
     for share in shares:
         for title, entries in batches(edges, share, rng):
             if name in INCREMENTAL and "insertions" not in title:
                 continue
-            before, structure = seconds_of(build, graph)
-            context = structure.what_if(wd.Log(entries))
-            doing = step(context.__enter__, structure)
-            fresh = max(before, seconds_of(build, structure.graph())[0])
-            undoing = step(lambda context=context: context.__exit__(None, None, None), structure)
-            yield doing / fresh, f"{len(entries):,} {title}"
-            yield undoing / fresh, f"undoing {len(entries):,} {title}"
+            doing, undoing = confirmed(there_and_back, wd.Log(entries))
+            yield doing, f"{len(entries):,} {title}"
+            yield undoing, f"undoing {len(entries):,} {title}"
     weights = rng.uniform(*((0.5, 1) if "Distance" in name else (1, 2)), graph.m)
-    doing = step(lambda: structure.set_weights(weights), structure)
-    yield doing / seconds_of(build, structure.graph())[0], "set_weights"
+    yield confirmed(all_at_once, weights)[0], "set_weights"
 
 
 def bench_batches():
