@@ -1,7 +1,8 @@
 """The table of exponents in docs/thesis.md: how the time of a step grows with the edges, m.
 
 Each row runs on graphs of four sizes, one call at a time, and fits a line to the logarithms of m
-and of the mean processor time. Set-up is not counted, and the rebuilds that fall due are.
+and of the mean processor time. A method that is rebuilt now and then runs for a share of m steps,
+and pays for its set-up too, since the next rebuild may fall due just after the last step.
 """
 
 import gc
@@ -62,6 +63,12 @@ def reweighings(edges, count):
     return [("=", u, v, rng.uniform(0.5, 2)) for u, v in ends]
 
 
+def wide_reweighings(edges, count):
+    """Over two decades. Within a factor of 2, an energy's bounds never part enough for a solve."""
+    rng = random.Random(1)
+    return [("=", u, v, 10 ** rng.uniform(-1, 1)) for _, u, v, _ in reweighings(edges, count)]
+
+
 def toggles(edges, count):
     return list(mixed_updates(edges, count, weighted=False))
 
@@ -114,6 +121,10 @@ class Row(NamedTuple):
     updates: Callable  # a list of them, from the edges and a count
     count: float  # of steps, or up to 1 their share of m
     ask: Callable = pair
+
+    @property
+    def amortized(self):
+        return self.count <= 1
 
 
 def terminals(edges):
@@ -192,11 +203,11 @@ ROWS = [
     Row(3, "Resistance, `hubs`, weighted", "0.83", "power law", MIDDLE,
         partial(resistance, "hubs", 0.1, graph=conductances), reweighings, 1),
     Row(3, "Resistance, `sparsified`", "0.42", "dense", LARGE,
-        partial(resistance, "sparsified", 0.5), toggles, 0.1),
+        partial(resistance, "sparsified", 0.5), toggles, 0.3),
     Row(3, "Energy of 8 currents, `hubs`", "0.75", "power law", MIDDLE,
         solver_between_terminals, reweighings, 0.5, energy),
     Row(3, "Energy of any demand, `iterative`", "0.92", "grid", MIDDLE,
-        partial(solver, "iterative", 0.1), reweighings, 1, energy),
+        partial(solver, "iterative", 0.1), wide_reweighings, 1, energy),
     Row(3, "Laplacian solver, `iterative`", "0.92", "grid", MIDDLE,
         partial(solver, "iterative", 0.1), reweighings, 50),
     Row(4, "Clustering", "0", "grid", MIDDLE,
@@ -245,6 +256,15 @@ ROWS = [
 # fmt: on
 
 
+def set_up(row, edges, ends):
+    """A structure, and the processor's seconds for it."""
+    start = time.process_time()
+    structure = row.make(edges)
+    if not isinstance(structure, Offline):
+        row.ask(structure, *ends)  # Some set-up waits for the first question.
+    return structure, time.process_time() - start
+
+
 def run(structure, steps, ask):
     """The processor's seconds for all steps."""
     if isinstance(structure, Offline):
@@ -252,7 +272,6 @@ def run(structure, steps, ask):
         start = time.process_time()
         structure.replay(log)
         return time.process_time() - start
-    ask(structure, *steps[0][1])  # Some set-up waits for the first question.
     calls = {"+": structure.insert, "-": structure.delete, "=": structure.set_weight}
     work = [
         (partial(calls[sign], *(x for x in fields if not isinstance(x, wd.Edge))), ends)
@@ -266,12 +285,13 @@ def run(structure, steps, ask):
 
 
 def seconds_per_step(row, edges):
-    count = math.ceil(row.count * len(edges)) if row.count <= 1 else row.count
+    count = math.ceil(row.count * len(edges)) if row.amortized else row.count
     pairs = np.random.default_rng(2).integers(edges.max() + 1, size=(count, 2)).tolist()
     steps = list(zip(row.updates(edges, count), pairs, strict=True))
     runs, start = [], time.process_time()
     while time.process_time() - start < LEAST_SECONDS or not runs:
-        runs.append(run(row.make(edges), steps, row.ask))
+        structure, building = set_up(row, edges, pairs[0])
+        runs.append(run(structure, steps, row.ask) + (building if row.amortized else 0))
     return float(np.median(runs)) / count
 
 
