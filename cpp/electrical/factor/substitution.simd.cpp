@@ -16,7 +16,7 @@ struct OneSide {
   WYEDELTA_INLINE static void put(double* block, std::int64_t i, Value x) { block[i] = x; }
   WYEDELTA_INLINE static Value absolute(Value x) { return __builtin_fabs(x); }
   WYEDELTA_INLINE static double total(Value x) { return x; }
-  WYEDELTA_INLINE static bool worth_skipping(Value) { return false; }
+  WYEDELTA_INLINE static bool worth_skipping(Value x) { return x == 0; }
 };
 
 struct EightSides {
@@ -67,6 +67,7 @@ void forward_columns(const double* head, int tiles, const std::int32_t* rows, do
   const double* p = head + kBlockHead;
   if constexpr (S::kSides == 1) {
     Pack y[kWidth], diagonal = load(w);
+    if (EightSides::worth_skipping(keep_lanes(diagonal, 0, kWidth))) return;
     WYEDELTA_UNROLL for (int j = 0; j < kWidth; ++j) {
       y[j] = splat_lane(diagonal, j);
       diagonal = diagonal + y[j] * load(p + j * kTile);
