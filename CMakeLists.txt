@@ -44,6 +44,11 @@ function(add_kernels name)
   target_link_libraries(_native PRIVATE ${name})
 endfunction()
 add_kernels(kernels ${sources})
+# Parsing these takes a third of the time of a typical file.
+set(common_headers <algorithm> <cmath> <functional> <memory> <numeric> <optional> <span>
+                   <stdexcept> <unordered_map> <vector>)
+target_precompile_headers(kernels PRIVATE ${common_headers})
+target_precompile_headers(_native PRIVATE ${common_headers} <nanobind/nanobind.h>)
 
 # Each *.simd.cpp file is compiled once per vector width; support/simd.hpp picks one at run time.
 function(add_vector_width lanes)
