@@ -6,7 +6,7 @@
 namespace wyedelta {
 namespace {
 
-constexpr std::int64_t kShortestTimedRun = 4;
+constexpr std::int64_t kShortestSkippedRun = 4;
 constexpr double kSizeOfOverhead = 256;  // An empty graph takes as long to build as so many edges.
 
 // Starts loading the edges that later updates of a batch will look up. It goes by groups, so that
@@ -37,38 +37,23 @@ std::int64_t updates_in(const DynamicGraph& graph, const Entry& entry) {
 void Engine::Driver::make_current() {
   const State state = std::exchange(engine_.state_, State::kStale);  // should this throw
   const bool weights_only = state == State::kBehindInWeights;
-  const double start = processor_seconds();
   if (state == State::kStale) {
     engine_.rebuild();
   } else {
     engine_.catch_up(weights_only);
     engine_.on_settle();
   }
-  prices_[weights_only] = {processor_seconds() - start, size()};
   engine_.state_ = State::kCurrent;
   deferring_ = false;
 }
 
-double Engine::Driver::price(const Run& run) const {
-  const Price& last = prices_[run.weights_only && prices_[1].size > 0];
-  const double size_after = std::max(0.0, size() + double(run.growth));
-  return last.seconds * (size_after + kSizeOfOverhead) / (last.size + kSizeOfOverhead);
-}
-
-RentOrBuy Engine::Driver::judge(const Run& run) const {
-  if (!engine_.current()) return RentOrBuy::decided(true);
-  if (run.updates < kShortestTimedRun || !engine_.rules.keeps_edges) {
-    return RentOrBuy::decided(false);
-  }
-  const double most = engine_.break_even(run.weights_only);
-  if (most == kByClock) {  // It misses work that hooks put off, so a very long run is not timed.
-    const bool very_long = double(run.updates) > engine_.Engine::break_even(run.weights_only);
-    return very_long ? RentOrBuy::decided(true) : RentOrBuy::timed(run.updates, price(run));
-  }
+bool Engine::Driver::skips_hooks(const Run& run) const {
+  if (!engine_.current()) return true;
+  if (run.updates < kShortestSkippedRun || !engine_.rules.keeps_edges) return false;
   // A graph that shrinks is built sooner.
   const double share_left =
       std::clamp(1 + double(run.growth) / (size() + kSizeOfOverhead), 0.1, 1.0);
-  return RentOrBuy::decided(double(run.updates) > most * share_left);
+  return double(run.updates) > engine_.break_even(run.weights_only) * share_left;
 }
 
 // The updates from `first` up to the next question, whose position is `end`.
@@ -134,10 +119,11 @@ EdgeId Engine::Driver::update(const Entry& entry) {
   EdgeId id = kNone;
   all_or_nothing(entry.kind == Kind::kSetWeight, [&] {
     const std::int64_t updates = updates_in(engine_.graph_, entry);
-    RentOrBuy rule = judge({.updates = updates, .growth = -updates, .weights_only = false});
+    const bool skips = skips_hooks({.updates = updates, .growth = -updates, .weights_only = false});
     std::int64_t done = 0;
     id = change(entry, [&] {
-      if (rule.buys(done++)) fall_behind(entry.kind == Kind::kSetWeight);
+      ++done;
+      if (skips) fall_behind(entry.kind == Kind::kSetWeight);
       return engine_.current();
     });
     engine_.served.updates += done;
@@ -160,8 +146,7 @@ void Engine::Driver::set_weights(std::span<const double> weights,
 // and return one by one.
 void Engine::Driver::step_through(std::span<const Slot> slots,
                                   std::span<const double> old_weights) {
-  RentOrBuy rule = judge({.updates = std::ssize(slots)});
-  if (rule.buys(0)) return fall_behind(true);
+  if (skips_hooks({.updates = std::ssize(slots)})) return fall_behind(true);
   DynamicGraph& graph = engine_.graph_;
   std::vector<double> weights(slots.size());
   for (std::size_t i = 0; i < slots.size(); ++i) {
@@ -169,22 +154,17 @@ void Engine::Driver::step_through(std::span<const Slot> slots,
     graph.set_weight(slots[i], old_weights[i]);
   }
   std::size_t done = 0;
-  const auto set_the_rest = [&] {
-    for (; done < slots.size(); ++done) graph.set_weight(slots[done], weights[done]);
-  };
   try {
     Pacer pacer("Setting weights", slots.size());
-    for (; done < slots.size() && !rule.buys(std::int64_t(done)); ++done) {
+    for (; done < slots.size(); ++done) {
       pacer.reach(done);
       graph.set_weight(slots[done], weights[done]);
       engine_.on_set_weight(slots[done], old_weights[done]);
     }
   } catch (...) {
-    set_the_rest();
+    for (; done < slots.size(); ++done) graph.set_weight(slots[done], weights[done]);
     throw;
   }
-  if (done < slots.size()) fall_behind(true);
-  set_the_rest();
 }
 
 // Counts the questions of a batch that can be seen to be valid without running it.
@@ -256,10 +236,11 @@ void Engine::Driver::play(const Batch& batch, std::span<double> answers) {
     while (i < batch.size()) {
       std::size_t end;
       const Run run = run_at(batch, i, end);
-      RentOrBuy rule = judge(run);
+      const bool skips = skips_hooks(run);
       std::int64_t done = 0;
       const auto hears = [&] {
-        if (!rule.buys(done++)) return engine_.current();
+        ++done;
+        if (!skips) return engine_.current();
         if (std::exchange(settled, asked) < asked) engine_.on_settle();
         fall_behind(run.weights_only);
         return false;
@@ -297,7 +278,7 @@ std::vector<double> Engine::Driver::replay(const Batch& batch) {
     editor().make_room(std::ranges::count_if(
         batch.kinds, [](std::uint8_t kind) { return Kind(kind) < Kind::kAskPair; }));
     // Listing all arcs anew is then less work than taking the rehearsal back and doing it again.
-    const bool keep = end == batch.size() && 8 * double(run.updates) > size() && judge(run).buys(0);
+    const bool keep = end == batch.size() && 8 * double(run.updates) > size() && skips_hooks(run);
     answers.resize(rehearse(batch, keep && !run.weights_only));
     if (!keep || run.weights_only) return play(batch, answers);
     editor().notified = true;
@@ -317,9 +298,9 @@ void Engine::Driver::undo_to(std::size_t mark) {
   deferring_ = false;
   engine_.served.updates += run.updates;
   try {
-    RentOrBuy rule = entries == 1 ? RentOrBuy::decided(false) : judge(run);
+    const bool skips = entries != 1 && skips_hooks(run);
     Pacer pacer("Undoing", std::size_t(run.updates));
-    for (std::int64_t done = 0; editor().mark() > mark && engine_.current() && !rule.buys(done);) {
+    for (std::int64_t done = 0; !skips && editor().mark() > mark && engine_.current();) {
       pacer.reach(std::size_t(done));
       done += editor().undo_last(true);
     }

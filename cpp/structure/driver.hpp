@@ -3,8 +3,6 @@
 // Invariant: only a current algorithm is notified. One that is behind has no question waiting.
 #pragma once
 
-#include <array>
-
 #include "structure/editor.hpp"
 #include "structure/pacing.hpp"
 
@@ -24,15 +22,10 @@ class Engine::Driver {
   void undo_to(std::size_t mark);
 
  private:
-  // What catching up took last time, and the size of the graph then.
-  struct Price {
-    double seconds = 0, size = 0;
-  };
-
   Editor& editor() const { return *engine_.editor_; }
   double size() const { return engine_.graph_.n() + double(engine_.graph_.m()); }
-  double price(const Run& run) const;
-  RentOrBuy judge(const Run& run) const;
+  // Whether a run should go to the graph alone.
+  bool skips_hooks(const Run& run) const;
   Run run_at(const Batch& batch, std::size_t first, std::size_t& end) const;
   void fall_behind(bool weights_only);
   template <class Hears>
@@ -44,8 +37,7 @@ class Engine::Driver {
   void all_or_nothing(bool weights_only, Work&& work);
 
   Engine& engine_;
-  std::array<Price, 2> prices_;  // for any updates, and for weights only
-  bool deferring_ = false;       // whether changes of weight may leave the algorithm behind
+  bool deferring_ = false;  // whether changes of weight may leave the algorithm behind
 };
 
 }  // namespace wyedelta

@@ -144,9 +144,8 @@ class Engine {
   virtual void on_settle() {}
 
   // Rent or buy: a run of updates that would cost more through the hooks than catching up goes to
-  // the graph alone. This is the most updates that are worth taking through the hooks. kByClock
-  // has their time measured instead, which suits only results that do not depend on the way there.
-  static constexpr double kByClock = 0, kNeverRebuild = std::numeric_limits<double>::infinity();
+  // the graph alone. This is the most updates that are worth taking through the hooks.
+  static constexpr double kNeverRebuild = std::numeric_limits<double>::infinity();
   virtual double break_even(bool weights_only) const;
   // The algorithm is sound, but has missed updates: of weights only, or of any kind.
   virtual void catch_up(bool /*weights_only*/) { rebuild(); }

@@ -350,9 +350,10 @@ class Structure(Core[EngineType]):
         """Drops what a deleted vertex carries just after the last question that can see it."""
         deletions = np.flatnonzero(columns.kinds == DELETE_VERTEX)
         deletions = deletions[columns.tails[deletions] < self._engine.n]
-        vertices, firsts = np.unique(columns.tails[deletions], return_index=True)
-        if not len(vertices) or not (carrying := self._carries(vertices)).any():
+        if not len(deletions) or not self._carries(columns.tails[deletions]).any():
             return self._replay(columns)
+        vertices, firsts = np.unique(columns.tails[deletions], return_index=True)
+        carrying = self._carries(vertices)
         self._engine.check(*columns)
         after_questions = np.r_[0, np.flatnonzero(columns.kinds >= ASK_PAIR) + 1]
         due = after_questions.searchsorted(deletions[firsts[carrying]], "right") - 1
