@@ -58,7 +58,7 @@ def _compacted(dead: list[Dead]) -> list[np.ndarray]:
         depths = np.cumsum(np.bincount(firsts, minlength=size) - np.bincount(lasts, minlength=size))
         covered = depths[:-1] > 0
         below = offset + np.append(0, np.cumsum(covered))
-        found = order[covered], places, below[firsts], below[lasts]
+        found: list[np.ndarray] = [order[covered], places, below[firsts], below[lasts]]
         for column, values in zip(columns, found, strict=True):
             column.append(values)
         offset = below[-1]
