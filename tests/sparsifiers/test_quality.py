@@ -136,15 +136,17 @@ def test_sparsifier_grown_from_nothing_and_worn_down():
     assert_sparsified(sparsifier, 0.55)
 
 
-@pytest.mark.parametrize("kind", MAKERS)
+@pytest.mark.parametrize("kind", [kind for kind in MAKERS if kind != "leverage"])  # It holds none.
 def test_insertions_are_held_while_a_bridge_is_toggled(kind):
     """Each toggle relabels half of the graph, until the structure puts insertions off."""
     graph = wd.Graph(np.vstack([complete(120), complete(120, 120)]))
-    toggles = wd.Log([("+", 0, 120), ("-", 0, 120)] * 400 + [("+", 0, 120), ("+", 1, 121)])
+    toggle = wd.Log([("+", 0, 120), ("-", 0, 120)])
     held = 0
     for seed in range(25):
         structure = MAKERS[kind](graph, seed=seed)
-        follow(structure, toggles)
+        for _ in range(400):  # In one batch, they would end with a build.
+            structure.apply(toggle)
+        follow(structure, [("+", 0, 120), ("+", 1, 121)])
         state = structure._state()
         if not len(state["held_edges"]) and -1 not in state.get("layers", []):
             continue

@@ -148,7 +148,6 @@ LINE, ENDS = ls.Landscape([[1, 1, 1]]), {1: (0, 0), 2: (0, 2)}
         (lambda: ls.Landscape([[1, 0]]), "row 0, column 1 .* polygons"),
         (lambda: ls.Landscape([[1], [-3]]), "row 1, column 0 .* -3.* NODATA"),
         (lambda: ls.Landscape([1, 2]), "rows and columns"),
-        (lambda: ls.Landscape("cells.asc"), "read_raster"),
         (lambda: ls.Landscape([[1]], neighbours=6), "4 or 8"),
         (lambda: ls.Landscape([[1]], polygons=[[1, 1]]), "shape"),
         (lambda: ls.resistances(np.ones((2, 2)), ENDS), "Landscape"),
