@@ -122,9 +122,12 @@ def bench_threads():
             "query_many": (structure.query_many, *ends),
         }
         for what, (call, *arguments) in calls.items():
-            runs = []
-            for threads in (2, 1):
+            seconds, results = {1: [], 2: []}, {}
+            for threads in (1, 2) * 7:  # In turns, so that both meet the same noise.
                 wd.set_threads(threads)
-                runs.append(median_timed(lambda c=call, a=arguments: c(*a), 5))
-            same = "identical" if np.array_equal(runs[0][1], runs[1][1]) else "DIFFERENT"
-            report(f"{name}, {what} on two threads", runs[0][0], "One thread", runs[1][0], same)
+                results[threads] = None
+                taken, results[threads] = timed(lambda c=call, a=arguments: c(*a))
+                seconds[threads].append(taken)
+            same = "identical" if np.array_equal(*results.values()) else "DIFFERENT"
+            one, two = map(np.median, seconds.values())
+            report(f"{name}, {what} on two threads", two, "One thread", one, same)
