@@ -10,17 +10,18 @@ namespace {
 
 using Count = std::int64_t;
 
-WYEDELTA_INLINE void order(Vector& low, Vector& high) {
-  const Vector a = low, b = high;
-  low = a < b ? a : b;
-  high = b < a ? a : b;
+// Clang would take a reference to be aligned to the whole vector, which the rows need not be.
+WYEDELTA_INLINE void order(Vector* low, Vector* high) {
+  const Vector a = *low, b = *high;
+  *low = a < b ? a : b;
+  *high = b < a ? a : b;
 }
 
 // The stages of a merge that compare numbers kRows / 2, kRows / 4, ... 1 apart.
 template <int kRows>
 WYEDELTA_INLINE void merge_registers(Vector* x) {
   if constexpr (kRows > 1) {
-    WYEDELTA_UNROLL for (int i = 0; i < kRows / 2; ++i) order(x[i], x[i + kRows / 2]);
+    WYEDELTA_UNROLL for (int i = 0; i < kRows / 2; ++i) order(x + i, x + i + kRows / 2);
     merge_registers<kRows / 2>(x);
     merge_registers<kRows / 2>(x + kRows / 2);
   }
@@ -31,7 +32,7 @@ WYEDELTA_INLINE void sort_registers(Vector* x) {
   if constexpr (kRows > 1) {
     sort_registers<kRows / 2>(x);
     sort_registers<kRows / 2>(x + kRows / 2);
-    WYEDELTA_UNROLL for (int i = 0; i < kRows / 2; ++i) order(x[i], x[kRows - 1 - i]);
+    WYEDELTA_UNROLL for (int i = 0; i < kRows / 2; ++i) order(x + i, x + kRows - 1 - i);
     merge_registers<kRows / 2>(x);
     merge_registers<kRows / 2>(x + kRows / 2);
   }
@@ -54,7 +55,7 @@ void merge(Vector* rows, Count count, Count size) {
   if (count < 2) return;
   if (count < size) {
     const Count half = size / 2;
-    for (Count i = 0; i < (count - half) * kParts; ++i) order(rows[i], rows[i + half * kParts]);
+    for (Count i = 0; i < (count - half) * kParts; ++i) order(rows + i, rows + i + half * kParts);
     merge(rows, count < half ? count : half, half);
     if (count > half) merge(rows + half * kParts, count - half, half);
   } else if (size >= 128) {
@@ -79,7 +80,7 @@ void sort(Vector* rows, Count count) {
   sort(upper, count - half);
   for (Count i = 0; i < count - half; ++i) {
     WYEDELTA_UNROLL for (int part = 0; part < kParts; ++part) {
-      order(upper[part - (i + 1) * kParts], upper[part + i * kParts]);
+      order(upper + part - (i + 1) * kParts, upper + part + i * kParts);
     }
   }
   merge(rows, half, half);
