@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from wyedelta import errors as _errors
 from wyedelta.errors import *  # noqa: F403
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Type checkers read the first branch and Python the second; a test holds the two together.
 if TYPE_CHECKING:
