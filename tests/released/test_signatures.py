@@ -37,7 +37,7 @@ def parameters_of(thing):
     """The name, kind and default of each parameter. None for what is not called."""
     if not callable(thing) or get_origin(thing):
         return None
-    if inspect.isclass(thing) and issubclass(thing, BaseException):
+    if inspect.isclass(thing) and issubclass(thing, BaseException | dict):
         return None
     return [
         [p.name, p.kind.name, None if p.default is p.empty else repr(p.default).split(" at 0x")[0]]
