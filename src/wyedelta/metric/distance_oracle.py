@@ -30,7 +30,7 @@ from wyedelta.structure.rules import Rules
 from wyedelta.structure.snapshot import stored_array, stored_arrivals
 from wyedelta.support.machine import memory_budget
 from wyedelta.support.memory import check_memory
-from wyedelta.support.options import check_at_least, check_choice, check_count
+from wyedelta.support.options import as_float, check_at_least, check_choice, check_count
 from wyedelta.support.progress import Progress, takes_progress
 
 METHODS = ("auto", "separator", "search", "thorup_zwick")
@@ -246,10 +246,7 @@ class DistanceOracle(PairStructure[_Engine]):
         """
         if not isinstance(limit, Real) or not limit >= 0:
             raise InputError(f"limit={limit!r} is out of range. Give a distance from 0 up.")
-        try:
-            radius = float(limit)
-        except OverflowError:  # No path is that long.
-            radius = math.inf
+        radius = as_float(limit)
         with self._explaining():
             ball = self._exact().within(self._index(s), radius, _flag("reverse", reverse))
             return dict(zip(self._labels.take(ball[0]), ball[1].tolist(), strict=True))

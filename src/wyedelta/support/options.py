@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import secrets
-import sys
 from collections.abc import Collection
 from importlib import import_module
 from numbers import Integral, Real
@@ -22,20 +21,24 @@ def check_choice(name: str, value: Any, choices: Collection[str]) -> str:
 
 def check_fraction(name: str, value: Any) -> float:
     """Refuses a value, such as `eps`, that is not strictly between 0 and 1."""
-    if not isinstance(value, Real) or not 0 < _as_float(value) < 1:
+    if not isinstance(value, Real) or not 0 < as_float(value) < 1:
         raise InputError(f"{name}={value!r} is out of range. Give a number above 0 and below 1.")
     return float(value)
 
 
 def check_at_least(name: str, value: Any, least: float) -> float:
     """Refuses a value, such as `stretch`, that is not a finite number from `least` up."""
-    if not isinstance(value, Real) or not least <= _as_float(value) < math.inf:
+    if not isinstance(value, Real) or not least <= as_float(value) < math.inf:
         raise InputError(f"{name}={value!r} is out of range. Give a finite number from {least} up.")
     return float(value)
 
 
-def _as_float(value: Any) -> float:
-    return float(value) if abs(value) <= sys.float_info.max else math.inf
+def as_float(value: Any) -> float:
+    """The nearest float, which is infinite for a whole number beyond their range."""
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
 
 
 def check_count(name: str, value: Any, least: int = 1, most: int = 2**31 - 1) -> int:
